@@ -8,14 +8,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import uno
 import unohelper
 from aggclaims import XFunctions
-from com.sun.star.sheet import ResultEvent, XVolatileResult
 from com.sun.star.task import XJob
 
 from .binding import Binder
 from .bridge import Bridge, WorkerError
+from .matrix import Matrix
 from .spelling import EXPLAINING, SERVICE, Spelling
 
 _SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
@@ -35,19 +34,6 @@ class Functions(unohelper.Base, XFunctions):  # type: ignore[misc]
             setattr(self, name, _worksheet_function(name))
 
 
-class _Table(unohelper.Base, XVolatileResult):  # type: ignore[misc]
-    """Rows from a function that may also return a plain value. Only inside a struct can Python name their type."""
-
-    def __init__(self, rows: tuple[tuple[Any, ...], ...]) -> None:
-        self._rows = rows
-
-    def addResultListener(self, listener: Any) -> None:
-        listener.modified(ResultEvent(self, uno.Any("[][]any", self._rows)))
-
-    def removeResultListener(self, listener: Any) -> None:
-        pass
-
-
 def _worksheet_function(name: str) -> Callable[..., Any]:
     def function(*cells: Any) -> Any:
         try:
@@ -56,7 +42,7 @@ def _worksheet_function(name: str) -> Callable[..., Any]:
             rows = [[str(error) if name in EXPLAINING else "#N/A"]]
         table = tuple(tuple(_ERRORS.get(value, value) for value in row) for row in rows)
         # As a matrix of one cell, an error would be passed over by MAX, and a text would equal no other.
-        return table[0][0] if len(table) == len(table[0]) == 1 else _Table(table)
+        return table[0][0] if len(table) == len(table[0]) == 1 else Matrix(table)
 
     return function
 
