@@ -2,10 +2,15 @@ import os
 
 import pytest
 
-from aggclaims_xl.hosts.calc import office
+from aggclaims_xl.hosts.calc import office, oxt
+from aggclaims_xl.hosts.calc.profile import private_profile
 
 # Test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--every-input", action="store_true", help="edit every input of the templates, and not a sample")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -26,3 +31,10 @@ def calc():
     """For a test that starts real Calc."""
     if not office.present():
         do_without(f"{office.NAME} was not found. {office.HOW_TO_GET}")
+
+
+@pytest.fixture(scope="session")
+def calc_profile(calc):
+    """The options for a Calc that has the add-in. Each test worker has its own, for one Calc at a time."""
+    with private_profile(oxt.BINDING_EVENTS) as profile:
+        yield profile.options

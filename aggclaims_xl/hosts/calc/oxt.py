@@ -16,8 +16,8 @@ from aggclaims_xl.sheet import FUNCTIONS
 from aggclaims_xl.sheet.declaration import Function
 
 IDENTIFIER = "aggclaims_xl.calc"
-#: When the formulas of a document are bound to the add-in: after opening, and before every kind of saving.
-BINDING_EVENTS = ("OnLoadFinished", "OnSave", "OnSaveAs", "OnCopyTo")
+#: When the add-in attends to a document: after opening, in each new window, and before every kind of saving.
+BINDING_EVENTS = ("OnLoadFinished", "OnViewCreated", "OnSave", "OnSaveAs", "OnCopyTo")
 
 _HERE = Path(__file__).parent
 _CODE = "pythonpath/aggclaims_calc"

@@ -57,6 +57,6 @@ def _calculates() -> Finding:
             answer = profile.convert(oxt.template("probe.fods").encode(), ".fods", "csv").strip()
     except HostError as error:
         return Finding(False, "A trial calculation in Calc could not be run.", str(error))
-    if answer != b"50":
+    if answer != b"50,100":
         return Finding(False, f"A trial calculation in Calc gave {answer.decode(errors='replace')}.", office.HOW_TO_GET)
     return Finding(True, "A trial calculation in Calc gave the right answer.")

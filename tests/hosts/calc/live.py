@@ -3,10 +3,14 @@
 import contextlib
 import json
 import subprocess
+import threading
 import uuid
 from pathlib import Path
 
 from aggclaims_xl.hosts.calc import office
+
+#: Seconds for any one action.
+PATIENCE = 240
 
 
 class LiveCalc:
@@ -17,7 +21,13 @@ class LiveCalc:
     def __getattr__(self, action):
         def act(*arguments):
             print(json.dumps([action, *arguments]), file=self._remote.stdin, flush=True)
-            result, failure = json.loads(self._remote.stdout.readline())
+            # A dialog that nobody answers would hold Calc for ever.
+            watchdog = threading.Timer(PATIENCE, office.end, [self.soffice])
+            watchdog.start()
+            try:
+                result, failure = json.loads(self._remote.stdout.readline())
+            finally:
+                watchdog.cancel()
             assert not failure, failure
             return result
 
@@ -35,9 +45,13 @@ def _calcs_python():
 
 
 @contextlib.contextmanager
-def live_calc(*options):
+def live_calc(*options, display=None):
+    """Its documents have views, which are on a screen only if an X display is given."""
     pipe, environment = uuid.uuid4().hex, office.environment()
-    start = [office.program("soffice"), *options, "--headless", "--norestore", f"--accept=pipe,name={pipe};urp"]
+    if display:
+        environment |= {"DISPLAY": display, "SAL_USE_VCLPLUGIN": "gen"}
+    screen = ["--nodefault", "--nologo"] if display else ["--headless"]
+    start = [office.program("soffice"), *options, *screen, "--norestore", f"--accept=pipe,name={pipe};urp"]
     soffice = subprocess.Popen(start, env=environment, start_new_session=True)
     try:
         script = [_calcs_python(), Path(__file__).with_name("remote.py"), pipe]

@@ -1,6 +1,7 @@
 """The add-in in a running Calc, as a user meets it."""
 
 import os
+import re
 import signal
 import sys
 import time
@@ -14,6 +15,7 @@ from aggclaims_xl.hosts.calc import oxt, worker
 from aggclaims_xl.hosts.calc.extension.spelling import MARKER
 from aggclaims_xl.hosts.calc.profile import add_extension, private_profile
 from aggclaims_xl.hosts.calc.worksheet import address
+from aggclaims_xl.hosts.excel.live import LIMITS
 from aggclaims_xl.sheet import FUNCTIONS, call
 from tests.hosts.calc.live import live_calc
 from tests.hosts.calc.workbooks import NORMAL, normal_cdf, stored, write_linked_workbook, write_workbook
@@ -22,8 +24,8 @@ needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="finds the worke
 
 
 @pytest.fixture(scope="module")
-def running(calc):
-    with private_profile(oxt.BINDING_EVENTS) as profile, live_calc(*profile.options) as live:
+def running(calc_profile):
+    with live_calc(*calc_profile) as live:
         yield live
 
 
@@ -83,6 +85,33 @@ def test_a_typed_formula_follows_its_input(live):
     for x in (250, 180):
         live.type("A1", str(x))
         assert live.read("B1") == [[approx(normal_cdf(x))]]
+
+
+def test_cells_that_refer_into_a_table_follow_an_edit(live):
+    live.type("A1", "100")
+    live.type("C1:C2", '=AGG_CDF({200|250};"normal";A1;2;6)')
+    live.type("D1:D2", '=AGG_QUANTILE(C1:C2;"normal";100;2;6)')
+    for row in (1, 2):
+        live.type(f"B{row}", f"=D{row}")
+    live.type("A1", "150")
+    assert live.read("B1:B2") == [[approx(200 + (x - 300) * (600 / 900) ** 0.5)] for x in (200, 250)]
+
+
+@pytest.mark.parametrize("command", ["Calculate", "AutomaticCalculation"])
+def test_a_table_that_calc_drew_too_early_under_manual_calculation_is_calculated_again(live, command):
+    live.type("A1", "100")
+    live.type("A2", "=2*A1")
+    live.type("B1:B2", '=AGG_CDF(A2+{0|50};"normal";100;2;6)')
+    live.calculate_manually()
+    live.type("A1", "90")
+    live.command(command)
+    assert live.read("B1:B2") == [[approx(normal_cdf(180))], [approx(normal_cdf(230))]]
+
+
+@pytest.mark.parametrize("formula", LIMITS)
+def test_the_limits_that_doctor_tries_in_excel_hold_in_calc(live, formula):
+    live.type("A1:A1", re.sub(r'("[^"]*")|,', lambda found: found[1] or ";", formula.replace("{1;2}", "{1|2}")))
+    assert live.read("A1") == [[LIMITS[formula][0]]]
 
 
 def test_agg_check_can_be_compared_with_ok_and_still_takes_ranges(live):

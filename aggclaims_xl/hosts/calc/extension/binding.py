@@ -33,9 +33,12 @@ class Binder:
         self._names = list(self._find_names())
         self._cells = list(self._find_cells())
 
+    def has_calls(self) -> bool:
+        return bool(self._names or self._cells)
+
     def after_opening(self, can_calculate: Callable[[], bool]) -> None:
         # Unbound formulas keep their stored values, as they do where there is no add-in.
-        if not ((self._names or self._cells) and can_calculate()):
+        if not (self.has_calls() and can_calculate()):
             return
         with self._unobserved():
             # Cells first: any change to a name makes Calc read them again, and it garbles Excel's prefixes.

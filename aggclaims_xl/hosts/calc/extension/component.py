@@ -1,4 +1,4 @@
-"""What Calc loads: the worksheet functions, and the job that runs when a document is opened or saved."""
+"""What Calc loads: the worksheet functions, and the job that runs when a document is opened, shown or saved."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import unohelper
 from aggclaims import XFunctions
 from com.sun.star.task import XJob
 
+from . import manual
 from .binding import Binder
 from .bridge import Bridge, WorkerError
 from .matrix import Matrix
@@ -53,14 +54,20 @@ class BindingJob(unohelper.Base, XJob):  # type: ignore[misc]
 
     def execute(self, arguments: Any) -> None:
         event = _by_name(_by_name(arguments)["Environment"])
-        document = event.get("Model")
-        if document is None or not document.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
+        document: Any = event.get("Model")
+        if not manual.is_spreadsheet(document):
             return
-        binder = Binder(document, _SPELLING)
-        if event["EventName"] == "OnLoadFinished":
-            binder.after_opening(_BRIDGE.answers)
+        if event["EventName"] == "OnViewCreated":
+            for view in document.getControllers():
+                manual.watch(view.Frame, _can_calculate)
+        elif event["EventName"] == "OnLoadFinished":
+            Binder(document, _SPELLING).after_opening(_BRIDGE.answers)
         else:
-            binder.before_saving()
+            Binder(document, _SPELLING).before_saving()
+
+
+def _can_calculate(document: Any) -> bool:
+    return Binder(document, _SPELLING).has_calls() and _BRIDGE.answers()
 
 
 def _by_name(named_values: Any) -> dict[str, Any]:
