@@ -69,7 +69,10 @@ def _install(force: bool) -> bool:
     registrations = [host.install for host in HOSTS if host.present()]
     if not registrations:
         print(f"{NO_HOST} Install one of them and run this again.")
-    workbooks = {TEMPLATE: "The template workbook", LAMBDA_WORKBOOK: "The workbook that needs no Python"}
+    workbooks = {
+        TEMPLATE: "The template workbook",
+        LAMBDA_WORKBOOK: "The workbook for Excel 365 or 2024 without Python",
+    }
     return _run_all(
         [*registrations, *(partial(_write_workbook, *pair, force) for pair in workbooks.items()), _worked_example]
     )

@@ -95,7 +95,7 @@ def _years_of_risks(risks: Risks, generator: np.random.Generator, years: int) ->
     strikes = generator.poisson(-np.log1p(-p) * numbers * years)
     batches = np.cumsum(strikes) // _CLAIMS_AT_ONCE
     for batch in np.split(np.arange(p.size), np.flatnonzero(np.diff(batches)) + 1):
-        rows = np.repeat(batch, strikes[batch])
+        rows = np.repeat(batch, strikes[batch].astype(np.intp))
         year, risk = generator.integers(years, size=rows.size), np.floor(generator.random(rows.size) * numbers[rows])
         struck = (
             np.sort(rows * float(years) + year + 1j * risk)
@@ -139,7 +139,7 @@ def _single_claims(size: SizeDistribution, generator: np.random.Generator, count
         end = min(start + _CLAIMS_AT_ONCE, starts[-1])
         within = slice(np.searchsorted(starts, start, side="right") - 1, np.searchsorted(starts, end))
         claims = size.sample(generator, end - start)
-        totals[years[within]] += np.add.reduceat(claims, np.maximum(starts[within] - start, 0))
+        totals[years[within]] += np.add.reduceat(claims, np.maximum(starts[within] - start, 0).astype(np.intp))
     return totals
 
 

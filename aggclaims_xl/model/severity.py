@@ -149,7 +149,7 @@ class SizeDistribution(Size):
         shares = np.concatenate([[self.zero], self.atoms.probabilities, [part.mass for part in self.components]])
         listed, others = np.split(generator.multinomial(size, shares / shares.sum()), [1 + self.atoms.size])
         draws = (part.sample(generator, number) for part, number in zip(self.components, others, strict=True))
-        claims = np.concatenate([np.repeat(np.append(0.0, self.atoms.values), listed), *draws])
+        claims = np.concatenate([np.repeat(np.append(0.0, self.atoms.values), listed.astype(np.intp)), *draws])
         generator.shuffle(claims)
         return claims
 

@@ -82,7 +82,7 @@ def test_no_check_passes_on_a_missing_or_wrong_result(stored, spoilt, result):
     for row in range(FIRST, stored[1].max_row):
         spoilt.book.set_formula(1, row, 11, f"={result.format(row=row + 1)}")
     spoilt.book.recalc()
-    assert spoilt.value(1, *check_sheet.VERDICT) == "FAILED: 105 of 105 checks"
+    assert spoilt.value(1, *check_sheet.VERDICT).startswith(("FAILED: 105 of 105", "FAILED: nothing calculates"))
 
 
 def test_no_check_passes_on_empty_cells(stored):
@@ -90,4 +90,4 @@ def test_no_check_passes_on_empty_cells(stored):
     for row in range(FIRST, stored[1].max_row):
         engine.book.set_blank(1, row, 10)
     engine.book.recalc()
-    assert engine.value(1, *check_sheet.VERDICT) == "FAILED: 105 of 105 checks"
+    assert engine.value(1, *check_sheet.VERDICT).startswith(("FAILED: 105 of 105", "FAILED: nothing calculates"))

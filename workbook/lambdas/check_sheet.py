@@ -63,6 +63,8 @@ def write(sheet: Sheet) -> None:
     verdicts, count = f"M{FIRST_ROW + 1}:M{FIRST_ROW + len(rows)}", len(rows)
     passed = f'COUNTIF({verdicts},"OK")'
     verdict = f'=IF({passed}={count},"All {count} checks pass","FAILED: "&({count}-{passed})&" of {count} checks")'
+    none = "FAILED: nothing calculates. This workbook needs Excel for Microsoft 365 or Excel 2024"
+    verdict = f'=IF(COUNT({verdicts.replace("M", "L")})=0,"{none}",{verdict[1:]})'
     sheet.formula(*VERDICT, verdict, styles.BOLD | {"font_size": 12}, _not_calculated)
     for area, passes in ((verdicts, f'M{FIRST_ROW + 1}="OK"'), ("B4:M4", 'LEFT($B$4,3)="All"')):
         sheet.colour(area, f"={passes}", styles.GOOD)

@@ -8,9 +8,11 @@ NAME = "Examples"
 _CARRYING = (
     "Open your workbook beside this one. Right-click this sheet's tab, choose Move or Copy, pick your workbook and "
     "tick Create a copy. The functions are defined names, and they travel with the sheet. You may then delete the "
-    "sheet; keep the names that start with AGG. and AggPart. in the Name Manager.",
-    "They need Excel for Microsoft 365 or Excel 2024. Elsewhere you see stored figures that do not follow the inputs, "
-    "or #NAME?. Look at the sheet Check first: it tries every method in your own Excel.",
+    "sheet; keep the names that start with AGG. and AggPart. in the Name Manager. "
+    'Then try there that AGG.CDF(250,"np2",100,2,6,24) is 0.97521.',
+    "They need Excel for Microsoft 365 or Excel 2024. In an older Excel, or in LibreOffice Calc, you see errors, or "
+    "stored figures that do not follow the inputs. Look at the sheet Check first: it tries every method in your own "
+    "Excel.",
     "#VALUE! means that an input is missing or unreadable. #NUM! means that the moments are impossible, or that the "
     "method has no answer there. All the methods are approximations, and weakest in the far tail of a skewed total.",
 )

@@ -10,8 +10,10 @@ from aggclaims_xl.errors import DomainError
 from aggclaims_xl.language.numbers import spell
 from aggclaims_xl.numerics.elementwise import Array, Real, single
 
-#: A text's parameters have this many digits, unless they are amounts of the data.
-_DIGITS, _OF_DATA = 11, ("min", "threshold", "above")
+#: A text's parameters have the first of these numbers of digits with which it is short enough for a table in Excel.
+_DIGITS, _LONGEST_IN_A_TABLE = (11, 9, 8, 7, 6), 255
+#: These are amounts of the data, and keep all their digits.
+_OF_DATA = ("min", "threshold", "above")
 
 
 class NoMaximum(DomainError):
@@ -84,10 +86,14 @@ class Fit(ABC):
         return float(steps.max()), float(sample.claims * (upper + lower - (1.0 if exact[-1] else np.exp(log_cdf[-1]))))
 
     def _written(self, values: Mapping[str, Real]) -> str:
-        def number(name: str, value: Real) -> str:
+        def number(name: str, value: Real, digits: int) -> str:
             if np.ndim(value):
-                return f"[{'; '.join(number(name, item) for item in np.ravel(value))}]"
-            return spell(single(value) if name in _OF_DATA else float(f"{value:.{_DIGITS}g}"))
+                return f"[{'; '.join(number(name, item, digits) for item in np.ravel(value))}]"
+            return spell(single(value) if name in _OF_DATA else float(f"{value:.{digits}g}"))
+
+        def text(digits: int) -> str:
+            return f"{self.name}({', '.join(f'{name}={number(name, value, digits)}' for name, value in given.items())})"
 
         given = {**values, **({"above": self.sample.above} if self.sample.above else {})}
-        return f"{self.name}({', '.join(f'{name}={number(name, value)}' for name, value in given.items())})"
+        short = (each for each in map(text, _DIGITS) if len(each) <= _LONGEST_IN_A_TABLE)
+        return next(short, None) or text(_DIGITS[0])

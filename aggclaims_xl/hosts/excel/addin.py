@@ -38,6 +38,7 @@ def sources(runtime: Runtime) -> dict[str, str]:
         "calc_service": SERVICE,
         "category": literal(CATEGORY),
         "command": literal(runtime.command),
+        "describe_each": "\n".join(f"    Describe{name}" for name in FUNCTIONS),
         "descriptions": "\n".join(_description(function) for function in FUNCTIONS.values()),
         "dll32": runtime.dll_name(32),
         "dll64": runtime.dll_name(64),
@@ -125,10 +126,10 @@ def _wrapper(function: Function) -> str:
 
 def _description(function: Function) -> str:
     helps = [_help(("Optional. " if argument.optional else "") + argument.help) for argument in function.arguments]
-    lines = [f"ReDim helps(0 To {len(helps) - 1})"] if helps else []
+    lines = [f"Dim helps(0 To {len(helps) - 1}) As Variant"] if helps else []
     lines += [f"helps({index}) = {text}" for index, text in enumerate(helps)]
     lines.append(f'Describe "{function.name}", {_help(function.summary)}, {"helps" if helps else "Empty"}')
-    return "\n".join(f"    {line}" for line in lines)
+    return _template("Description.bas").format(name=function.name, lines="\n".join(f"    {line}" for line in lines))
 
 
 def _help(text: str) -> str:

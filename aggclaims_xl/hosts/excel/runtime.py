@@ -5,6 +5,7 @@ xlwings itself is not imported. A process that imports it ends, on its way out, 
 
 import site
 import sys
+import sysconfig
 from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
@@ -37,6 +38,11 @@ class Runtime(NamedTuple):
 
 def current() -> Runtime:
     """The running interpreter and its xlwings, or `HostError` if Excel could not use them."""
+    if sysconfig.get_platform() == "win-arm64":
+        raise HostError(
+            "Excel cannot use an ARM64 Python, for which xlwings has no DLL. "
+            "Install the 64-bit Python for Intel and AMD, which this Windows also runs, and aggclaims_xl with it."
+        )
     for package in ("xlwings", "pyopenvba"):
         if find_spec(package) is None:
             raise HostError(f"Excel needs the package {package}, which is missing. {_REINSTALL.format(package)}")

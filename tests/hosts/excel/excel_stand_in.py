@@ -99,6 +99,7 @@ class Excel:
         self.links, self.described, self.is_addin = [], {}, []
         self.refuses_help_for_addins, self.protected_views, self.visible = False, 0, True
         self.in_dialog, self.caller, self.volatile = False, "A1", False
+        self.cancel_keys = [VBAInt(1, "Long")]
         self._monkeypatch = monkeypatch
         self.on_link_change = lambda: None
         self._add_members()
@@ -140,6 +141,12 @@ class Excel:
 
         value_of, set_value = _VALUE2.getter, _VALUE2.setter
         self.member(Range, "Value2", every_value, setter=set_value)
+        self.member(
+            Application,
+            "EnableCancelKey",
+            lambda _: self.cancel_keys[-1],
+            setter=lambda _, key: self.cancel_keys.append(key),
+        )
         self.member(Application, "Visible", lambda _: self.visible)
         options = ("Macro", "Description", "Category", "ArgumentDescriptions")
         self.member(Application, "MacroOptions", macro_options, options)

@@ -7,10 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oletools.olevba import VBA_Parser
+from openxml_audit import FileFormat, OpenXmlValidator
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
 from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_workbook
 
+from aggclaims_xl.hosts.calc.xlsx import Package, zipped
+from aggclaims_xl.hosts.common import LAMBDA_WORKBOOK, TEMPLATE, shipped
 from aggclaims_xl.hosts.excel import addin
 from aggclaims_xl.sheet import FUNCTIONS
 from aggclaims_xl.sheet.declaration import Argument, Function
@@ -34,6 +37,8 @@ def diagnostics(path, win64=True):
 def assert_within_vba_limits(modules):
     for source in modules.values():
         assert source.isascii()
+        # A procedure may compile to 64K. Its texts take two bytes a character, and this leaves room for the rest.
+        assert max(map(len, re.split(r"(?m)^End (?:Sub|Function)", source))) <= 24_000
         assert max(map(len, source.splitlines())) <= 1023
         assert max(statement.count("\n") for statement in re.split(r"(?<! _)\r\n", source)) <= 24
 
@@ -55,6 +60,20 @@ def test_static_analysis_finds_nothing(xlam, win64):
     assert diagnostics(xlam, win64) == []
 
 
+@pytest.mark.parametrize("name", [addin.FILE_NAME, TEMPLATE, LAMBDA_WORKBOOK])
+def test_each_file_for_excel_keeps_to_the_office_schemas(xlam, tmp_path, name):
+    (path := tmp_path / name).write_bytes(xlam.read_bytes() if name == xlam.name else shipped(name))
+    assert OpenXmlValidator(FileFormat.MICROSOFT_365).validate(path).errors == []
+
+
+def test_the_schemas_would_find_a_slip(tmp_path):
+    package = Package(shipped(LAMBDA_WORKBOOK))
+    part = package.sheets()[0][1]
+    package.parts[part] = package.parts[part].replace(b"<sheetData>", b"<sheetData><col/>")
+    (path := tmp_path / LAMBDA_WORKBOOK).write_bytes(zipped(package.parts))
+    assert OpenXmlValidator(FileFormat.MICROSOFT_365).validate(path).errors
+
+
 def test_static_analysis_would_find_a_slip(python, tmp_path):
     modules = addin.sources(python)
     modules["AggCells"] = modules["AggCells"].replace("area.Worksheet", "aera.Worksheet")
@@ -66,7 +85,7 @@ def test_static_analysis_would_find_a_slip(python, tmp_path):
 def test_a_sheet_is_offered_the_declared_functions_and_no_others(xlam):
     offered = [source for source in read_back(xlam).values() if "Option Private Module" not in source]
     assert re.findall(r"(?m)^(?:Public )?Function (\w+)", "".join(offered)) == list(FUNCTIONS)
-    assert re.findall(r"(?m)^(?:Public )?Sub (\w+)", "".join(offered)) == ["AggRepairWorkbook"]
+    assert set(re.findall(r"(?m)^(?:Public )?Sub (\w+)", "".join(offered))) == {"AggRepairWorkbook", "WatchOpenings"}
 
 
 def test_the_dll_is_that_of_the_installed_xlwings_and_its_notice_is_kept(xlam, python):

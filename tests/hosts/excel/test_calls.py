@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
 import pytest
-from pyopenvba.interpreter._values import MISSING, VBAErrorValue
+from pyopenvba.apps.excel import Application, Range
+from pyopenvba.interpreter._values import EMPTY, MISSING, VBAErrorValue
 
 from aggclaims_xl import udfs
 from aggclaims_xl.sheet import FUNCTIONS, call
@@ -127,6 +129,52 @@ def test_the_dialog_is_not_stalled_twice_and_no_cell_gets_a_false_value(excel):
     excel.in_dialog, excel.caller = True, "B2"
     excel.call("AggTook", excel.call("AggPreviewedCell"), 2.0)
     assert calculated()
+
+
+@pytest.mark.parametrize("event", ["watched_AfterCalculate", "watched_WorkbookOpen"])
+def test_a_cell_passed_over_in_what_was_no_dialog_is_calculated_again(excel, event):
+    results = []
+    excel.member(Application, "Calculate", lambda _: results.append(excel.call("AGG_CDF", 200, *NORMAL)) or EMPTY)
+    excel.in_dialog = True
+    excel.call("AggTook", excel.call("AggPreviewedCell"), 2.0)
+    excel.put([[excel.call("AGG_CDF", 200, *NORMAL)]])
+    for _ in range(2):
+        excel.event(event, *[excel.book] * (event == "watched_WorkbookOpen"))
+    assert results == [pytest.approx(0.5)]
+
+
+def test_esc_cannot_end_the_add_in_during_a_call_and_works_again_after_it(excel, monkeypatch):
+    during = []
+    monkeypatch.setitem(udfs.AGG_CDF.__globals__, "_call", lambda *_: during.append(excel.cancel_keys[-1]) or 0.0)
+    excel.call("AGG_CDF", 200, *NORMAL)
+    assert (during, excel.cancel_keys[-1]) == ([0], 1)
+
+
+def test_the_first_call_after_a_reset_watches_workbooks_again(excel):
+    watched = excel.app.interpreter.modules["thisworkbook"].document.variables["watched"]
+    assert watched.get() is not excel.app.application
+    excel.call("AGG_CDF", 200, *NORMAL)
+    assert watched.get() is excel.app.application
+
+
+@pytest.mark.parametrize("address", ["A2", "A1:A3"])
+def test_python_is_not_called_on_a_cell_that_is_yet_to_be_calculated(excel, address):
+    excel.put([[200]])
+    excel.range("A2").vba_set("Formula", "=A1+1")
+    assert excel.call("AGG_CDF", excel.range(address), *NORMAL) != NA
+    pending = EMPTY if address == "A2" else to_vba([[200], [None], [None]])
+    if address != "A2":
+        pending.bounds = [(1, 3), (1, 1)]
+    excel.member(Range, "Value2", lambda _: pending)
+    assert (excel.call("AGG_CDF", excel.range(address), *NORMAL), len(excel.native.calls)) == (NA, 1)
+
+
+def test_a_table_of_fits_with_a_long_mixed_exponential_arrives_whole(excel):
+    means = 1000 * 6.1 ** np.arange(9)
+    claims = np.outer(means, -np.log((np.arange(40) + 0.5) / 40)).reshape(-1, 1).tolist()
+    (text,) = (row[1] for row in excel.call("AGG_FITS", claims) if row[0] == "mixed_exponential")
+    assert text.count(";") >= 14
+    assert call("AGG_MOMENTS", text, 1) == [[pytest.approx(np.mean(claims), rel=1e-4)]]
 
 
 def test_a_reference_of_several_areas_is_an_error_not_its_first_area(excel):

@@ -8,7 +8,7 @@ from unittest import mock
 
 import pytest
 
-from aggclaims_xl.hosts.common import TEMPLATE
+from aggclaims_xl.hosts.common import LAMBDA_WORKBOOK, TEMPLATE
 from aggclaims_xl.hosts.excel import addin, diagnosis, host, live
 from tests.hosts.excel.excel_stand_in import to_python, to_vba
 
@@ -17,13 +17,19 @@ NO_CHILD_PROCESSES = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
 
 
 class Cell:
-    """A cell of Excel 2019, whose formulas the add-in's VBA calculates."""
+    """A cell of Excel 2019, whose formulas the add-in's VBA calculates. Past column G, its value is given."""
 
     def __init__(self, excel, values, address):
         vars(self).update(excel=excel, values=values, address=address)
 
     def __setattr__(self, name, formula):
-        outer, inner = re.fullmatch(r"=(?:(ERROR\.TYPE|ISERROR)\()?(AGG_\w+\((?:NA\(\)|[^()])*\))\)?", formula).groups()
+        if self.address[0] > "G":
+            return
+        outer, inner = re.fullmatch(
+            r"=(?:(ERROR\.TYPE|ISERROR)\()?(AGG[_.]\w+\((?:NA\(\)|[^()])*\))\)?", formula
+        ).groups()
+        if inner.startswith("AGG."):
+            inner = inner.replace("AGG.", "AGG_") if self.values.get("has names", True) else "CVErr(2029)"
         self.excel.range("A1:A2").vba_set("Value2", to_vba([[200], [250]]))
         result = self.excel.app.evaluate(inner.replace("{200;250}", 'Range("A1:A2")').replace("NA()", "CVErr(2042)"))
         if outer:
@@ -31,6 +37,9 @@ class Cell:
             result = number is not None if outer == "ISERROR" else {2036: 6.0}.get(number, 7.0)
         for row, (value,) in enumerate(result if isinstance(result, list) else [[result]], 1):
             self.values[f"{self.address[0]}{row}"] = to_python(value)
+
+    def GoalSeek(self, goal, cell):
+        return True
 
     Value2 = property(lambda self: self.values.get(self.address))
     Text = property(lambda self: str(self.Value2))
@@ -45,8 +54,11 @@ def office(machine, excel, monkeypatch):
     """The installed add-in, a Python that starts, and an Excel that COM can drive."""
     host.install()
     monkeypatch.setattr(subprocess, "run", lambda *_, **__: SimpleNamespace(returncode=0))
-    application, values = mock.MagicMock(cell=SpillingCell), {}
+    values = {"H1": 70_000.0, "I1": True, "K1": 200.03}
+    application = mock.MagicMock(cell=SpillingCell, values=values)
     application.Workbooks.Add().Worksheets(1).Range = lambda address: application.cell(excel, values, address)
+    application.Evaluate.return_value = 1.0
+    application.Workbooks.Open().Worksheets().Range().Text = "All 100 checks pass"
     application.Workbooks.Open().Worksheets().Range().Cells().configure_mock(Value2=0.5, Text="0.5")
     application.Workbooks.Open.reset_mock()
     application.Run = lambda macro: excel.call(macro.removeprefix("'aggclaims_xl.xlam'!"))
@@ -69,14 +81,15 @@ def test_a_sound_set_up_passes_the_five_lines(office, machine, cell):
     assert all(finding.ok for finding in findings), report
     assert len(live.CHECK) == 5 and all(formula in report for formula in live.CHECK)
     assert ("Ctrl+Shift+Enter" in report) == (cell is Cell)
-    assert [Path(made.args[0]).name for made in office.Workbooks.Open.call_args_list] == [machine.xlam.name, TEMPLATE]
+    opened = [Path(made.args[0]).name for made in office.Workbooks.Open.call_args_list]
+    assert opened == [machine.xlam.name, TEMPLATE, *[LAMBDA_WORKBOOK] * (cell is SpillingCell)]
     office.Quit.assert_called_once()
     office.kill.assert_not_called()
 
 
-def test_the_manual_has_the_same_five_lines():
+def test_the_manual_has_the_same_lines():
     manual = (Path(__file__).parents[3] / "docs" / "excel.md").read_text(encoding="utf-8")
-    for formula, wanted in live.CHECK.items():
+    for formula, wanted in (live.CHECK | {formula: limit[:1] for formula, limit in live.LIMITS.items()}).items():
         (line,) = (line for line in manual.splitlines() if line.startswith("|") and f"`{formula}`" in line)
         assert all((str(value).upper() if value is True else f"{value:g}") in line for value in wanted)
 
@@ -89,7 +102,37 @@ def test_a_wrong_number_is_a_fault(office, excel):
 def test_a_template_that_keeps_its_stored_figures_is_a_fault(office):
     office.Workbooks.Open().Worksheets().Range().Cells().configure_mock(Value2=0.97521, Text="0.97521")
     assert "AggRepairWorkbook" in faults()
-    office.Workbooks.Open().Close.assert_called_once_with(False)
+    assert office.Workbooks.Open().Close.call_args_list == [mock.call(False)] * 2
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"H1": 4464.0}, "at most 65,536 rows"),
+        ({"I1": False}, "over 255 characters"),
+        ({"K1": 220.0}, "Goal Seek ends at 220"),
+        ({"has names": False}, "does not carry the functions"),
+    ],
+)
+def test_each_thing_that_only_excel_can_settle_is_reported_alone(office, values, words):
+    office.values.update(values)
+    (fault,) = faults().splitlines()
+    assert words in fault
+
+
+def test_a_check_that_fails_in_either_workbook_is_a_fault(office):
+    book, sheet = (
+        office.Workbooks.Open(),
+        SimpleNamespace(Name="Reserving", Range=lambda _: SimpleNamespace(Text="#N/A")),
+    )
+    book.Worksheets.__iter__.return_value = [None, sheet, None]
+    book.Worksheets().Range().Text = "FAILED: 3 of 100 checks"
+    assert re.search('(?s)Reserving says "#N/A".*FAILED: 3', faults())
+
+
+def test_an_arm64_python_is_told_which_to_install(office, monkeypatch):
+    monkeypatch.setattr(diagnosis.runtime.sysconfig, "get_platform", lambda: "win-arm64")
+    assert "ARM64" in faults() and "reinstall" not in faults()
 
 
 def test_a_missing_or_damaged_addin(office, machine):

@@ -118,6 +118,17 @@ def test_bare_names_are_entered_again_each_in_its_own_way(excel, entered):
     assert (settings_of(excel), excel.book.vba_get("Saved"), excel.messages) == (before, False, [])
 
 
+@pytest.mark.parametrize("change", [None, "HasSpill", "Value2"])
+def test_the_at_sign_before_a_function_goes_unless_the_cell_would_then_spill_or_change(excel, entered, change):
+    saved, texts = f'=2*@{CALL}+@agg_limit&"@AGG_CDF("', []
+    excel.range("B1").vba_set("Formula", f"={CALL}")
+    excel.member(Range, "Formula2", lambda _: saved, setter=lambda _, text: texts.append(text))
+    excel.member(Range, "HasSpill", lambda _: change == "HasSpill" and len(texts) == 2)
+    excel.member(Range, "Value2", lambda _: float(change == "Value2" and len(texts) == 2))
+    entered()
+    assert texts[-1] == (saved if change else saved.replace("@", "", 1))
+
+
 def test_an_excel_without_spilling_uses_formula(excel, entered):
     excel.range("B1").vba_set("Formula", f"={CALL}")
     excel.member(Range, "HasSpill", raising(438))

@@ -5,27 +5,56 @@ Option Private Module
 
 Private Const LONGEST_TEXT_IN_VARIANT_ARRAY As Long = 255
 
-' The arguments with each reference replaced by its values, so that Python never has to call back into Excel.
-Public Function AggValues(ByRef given As Variant) As Variant
-    Dim values() As Variant, i As Long, lastRow As Long, lastColumn As Long
+' Sets values to the arguments with each reference replaced by its values, so that Python never has to call back into
+' Excel. False if a cell has yet to be calculated: it reads as Empty, and would be taken for a blank.
+Public Function AggValues(ByRef given As Variant, ByRef values As Variant) As Boolean
+    Dim found() As Variant, area As Range, i As Long, lastRow As Long, lastColumn As Long
 
-    If UBound(given) < LBound(given) Then
-        AggValues = given
-        Exit Function
-    End If
+    values = given
+    AggValues = True
+    If UBound(given) < LBound(given) Then Exit Function
     ' References that run to the edge of the sheet all end together, so that they still pair up.
     For i = LBound(given) To UBound(given)
         If IsObject(given(i)) Then FindFilledEnd given(i), lastRow, lastColumn
     Next i
-    ReDim values(LBound(given) To UBound(given))
+    ReDim found(LBound(given) To UBound(given))
     For i = LBound(given) To UBound(given)
-        If IsObject(given(i)) Then
-            values(i) = RangeValues(given(i), lastRow, lastColumn)
+        If Not IsObject(given(i)) Then
+            found(i) = given(i)
+        ElseIf given(i).Areas.Count > 1 Then
+            ' Value2 would give the first area alone, and with it a wrong number.
+            found(i) = CVErr(xlErrValue)
         Else
-            values(i) = given(i)
+            Set area = UpTo(given(i), lastRow, lastColumn)
+            found(i) = area.Value2
+            If AwaitsCalculation(area, found(i)) Then AggValues = False
         End If
     Next i
-    AggValues = values
+    values = found
+End Function
+
+' A formula that has been calculated is never Empty.
+Private Function AwaitsCalculation(ByVal area As Range, ByRef values As Variant) As Boolean
+    Dim hasAny As Variant, formulas As Variant, r As Long, c As Long
+
+    ' A protected sheet may hide its formulas.
+    On Error GoTo Unknown
+    hasAny = area.HasFormula
+    If IsNull(hasAny) Then hasAny = True
+    If Not CBool(hasAny) Then Exit Function
+    If Not IsArray(values) Then
+        AwaitsCalculation = IsEmpty(values)
+        Exit Function
+    End If
+    For c = 1 To UBound(values, 2)
+        For r = 1 To UBound(values, 1)
+            If IsEmpty(values(r, c)) Then
+                If IsEmpty(formulas) Then formulas = area.Formula
+                If Len(formulas(r, c)) > 0 Then AwaitsCalculation = True
+            End If
+        Next r
+    Next c
+Unknown:
 End Function
 
 ' A result with its error texts made true errors. Python sends one value or a two-dimensional array.
@@ -70,7 +99,7 @@ Private Sub FindFilledEnd(ByVal area As Range, ByRef lastRow As Long, ByRef last
     If area.Areas.Count > 1 Then Exit Sub
     If Not (ReachesBottom(area) Or ReachesRight(area)) Then Exit Sub
     Set used = area.Worksheet.UsedRange
-    values = RangeValues(area, used.Row + used.Rows.Count - 1, used.Column + used.Columns.Count - 1)
+    values = UpTo(area, used.Row + used.Rows.Count - 1, used.Column + used.Columns.Count - 1).Value2
     If Not IsArray(values) Then Exit Sub
     For c = 1 To UBound(values, 2)
         For r = UBound(values, 1) To 1 Step -1
@@ -91,19 +120,14 @@ Private Function ReachesRight(ByVal area As Range) As Boolean
     ReachesRight = (area.Column + area.Columns.Count > area.Worksheet.Columns.Count)
 End Function
 
-Private Function RangeValues(ByVal area As Range, ByVal lastRow As Long, ByVal lastColumn As Long) As Variant
+Private Function UpTo(ByVal area As Range, ByVal lastRow As Long, ByVal lastColumn As Long) As Range
     Dim rowCount As Long, columnCount As Long
 
-    ' Value2 would give the first area alone, and with it a wrong number.
-    If area.Areas.Count > 1 Then
-        RangeValues = CVErr(xlErrValue)
-        Exit Function
-    End If
     rowCount = area.Rows.Count
     columnCount = area.Columns.Count
     If ReachesBottom(area) Then rowCount = Trimmed(rowCount, lastRow + 1 - area.Row)
     If ReachesRight(area) Then columnCount = Trimmed(columnCount, lastColumn + 1 - area.Column)
-    RangeValues = area.Resize(rowCount, columnCount).Value2
+    Set UpTo = area.Resize(rowCount, columnCount)
 End Function
 
 ' A reference that runs to the edge of the sheet loses only its far end, so rows keep their numbers.

@@ -62,6 +62,19 @@ Public Function AggPlain(ByVal formulaText As String) As String
     AggPlain = Join(parts, """")
 End Function
 
+' The formula without the @ that Excel shows before a function in a formula from before spilling.
+Public Function AggSpilling(ByVal formulaText As String) As String
+    Dim parts As Variant, functionName As Variant, i As Long
+
+    parts = Split(formulaText, """")
+    For i = 0 To UBound(parts) Step 2
+        For Each functionName In FunctionNames()
+            parts(i) = Replace(parts(i), "@" & functionName & "(", functionName & "(", 1, -1, vbTextCompare)
+        Next functionName
+    Next i
+    AggSpilling = Join(parts, """")
+End Function
+
 ' Takes out each 'C:\folder\aggclaims_xl.xlam'!, within which an apostrophe is written twice.
 Private Function WithoutPaths(ByVal code As String) As String
     Dim ending As String, first As Long, last As Long

@@ -9,6 +9,11 @@ Option Private Module
 Private Const MARKER As String = "{marker}"
 Private Const FIRST_MARKER As String = "moment_method_list"
 
+Public Sub AggKeepWatch()
+    On Error Resume Next
+    ThisWorkbook.WatchOpenings
+End Sub
+
 ' For a workbook that opens. Any other than ours costs three look-ups, and none of its cells is read.
 Public Sub AggRepairBook(ByVal book As Workbook)
     ' Whatever goes wrong here, the workbook must still open.
@@ -21,7 +26,7 @@ End Sub
 ' Whether anything was changed. Without Python nothing is, since that would put errors in place of the stored values.
 Public Function AggRebound(ByVal book As Workbook) As Boolean
     Dim moved As Collection, unbound As Collection, item As Variant, linked As Boolean
-    Dim calculationMode As Long, hadEvents As Boolean, hadAlerts As Boolean
+    Dim calculationMode As Long, hadEvents As Boolean, hadAlerts As Boolean, cancelKey As Long
 
     Set moved = New Collection
     Set unbound = New Collection
@@ -32,6 +37,7 @@ Public Function AggRebound(ByVal book As Workbook) As Boolean
 
     ' Each setting must be put back, whichever of them Excel refuses.
     On Error Resume Next
+    cancelKey = AggCancelKey(xlDisabled)
     hadEvents = Application.EnableEvents
     hadAlerts = Application.DisplayAlerts
     calculationMode = Application.Calculation
@@ -47,6 +53,7 @@ Public Function AggRebound(ByVal book As Workbook) As Boolean
     Application.Calculation = calculationMode
     Application.DisplayAlerts = hadAlerts
     Application.EnableEvents = hadEvents
+    AggCancelKey cancelKey
     book.Saved = False
     AggRebound = True
 End Function
@@ -198,8 +205,19 @@ Private Sub EnterCell(ByVal target As Object)
         target.Formula = AggPlain(CStr(target.Formula))
     Else
         ' Formula would add the @ that stops a result from spilling.
-        target.Formula2 = AggPlain(CStr(target.Formula2))
+        EnterSpilling target, AggPlain(CStr(target.Formula2))
     End If
+End Sub
+
+' An @ before one of the functions would stop a copy of the formula from spilling. It stays only where it matters here.
+Private Sub EnterSpilling(ByVal target As Object, ByVal formulaText As String)
+    Dim shown As String
+
+    target.Formula2 = formulaText
+    If AggSpilling(formulaText) = formulaText Then Exit Sub
+    shown = CStr(target.Value2)
+    target.Formula2 = AggSpilling(formulaText)
+    If CBool(target.HasSpill) Or CStr(target.Value2) <> shown Then target.Formula2 = formulaText
 End Sub
 
 ' Whether the cell spills, or Empty in an Excel where nothing does.

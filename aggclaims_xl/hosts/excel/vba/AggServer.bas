@@ -33,19 +33,36 @@ End Function
 
 ' The result of a worksheet function, or #N/A if Python gives none.
 Public Function AggCall(ByVal functionName As String, ByRef given As Variant) As Variant
+    Dim cancelKey As Long
+
+    cancelKey = AggCancelKey(xlDisabled)
+    AggCall = Calculated(functionName, given)
+    AggCancelKey cancelKey
+End Function
+
+' Sets what Esc does to a macro, and returns what it did. Esc would offer End, which makes the add-in forget everything.
+Public Function AggCancelKey(ByVal setting As Long) As Long
+    AggCancelKey = xlInterrupt
+    On Error Resume Next
+    AggCancelKey = Application.EnableCancelKey
+    Application.EnableCancelKey = setting
+End Function
+
+Private Function Calculated(ByVal functionName As String, ByRef given As Variant) As Variant
     Dim values As Variant, result As Variant, attempt As Long, previewed As String, started As Double
 
-    AggCall = CVErr(xlErrNA)
+    Calculated = CVErr(xlErrNA)
     previewed = AggPreviewedCell()
     If AggPassesOver(previewed) Then Exit Function
-    values = AggValues(given)
+    ' Excel calls again once it has calculated the arguments.
+    If Not AggValues(given, values) Then Exit Function
     ' A second attempt, because Python may have been ended since the last call.
     For attempt = 1 To 2
         If Not AggStarted() Then Exit For
         started = Timer
         If Answered(functionName, values, result) Then
             AggTook previewed, Timer - started
-            AggCall = AggResult(result)
+            Calculated = AggResult(result)
             Exit Function
         End If
         Set server = Nothing
@@ -75,6 +92,8 @@ Private Sub StartServer()
     Dim dllPath As String, commandLine As String, result As Variant
 
     On Error GoTo Failed
+    ' Whatever has cleared the server, such as Reset in the editor, has ended the watch on workbooks too.
+    AggKeepWatch
     dllPath = DllFolder() & "\" & DLL_NAME
     ' The DLL keeps one server for each command, even a dead one. A space more makes it another command.
     commandLine = ServerCommand() & Space$(restarts)

@@ -28,16 +28,16 @@ Public Function AggDescribed() As Boolean
 End Function
 
 Private Function DescribedAll() As Boolean
-    Dim helps() As Variant
-
     On Error GoTo Refused
-{descriptions}
+{describe_each}
     DescribedAll = True
     Exit Function
 Refused:
     DescribedAll = False
 End Function
 
+' A procedure for each function, since none may be larger than 64K.
+{descriptions}
 Private Sub Describe(ByVal functionName As String, ByVal summary As String, ByRef helps As Variant)
     Dim macroName As String
 

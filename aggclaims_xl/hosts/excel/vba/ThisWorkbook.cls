@@ -4,10 +4,14 @@ Private WithEvents watched As Application
 Private described As Boolean
 Private waiting As Workbook
 
+Public Sub WatchOpenings()
+    Set watched = Application
+End Sub
+
 Private Sub Workbook_Open()
     Dim book As Workbook
 
-    Set watched = Application
+    WatchOpenings
     described = AggDescribed()
     For Each book In Application.Workbooks
         AggRepairBook book
@@ -21,6 +25,11 @@ Private Sub watched_WorkbookOpen(ByVal Wb As Workbook)
     Else
         AggRepairBook Wb
     End If
+    AggMendPassedOver
+End Sub
+
+Private Sub watched_AfterCalculate()
+    AggMendPassedOver
 End Sub
 
 Private Sub watched_WorkbookActivate(ByVal Wb As Workbook)
@@ -31,4 +40,5 @@ Private Sub watched_WorkbookActivate(ByVal Wb As Workbook)
     Set book = waiting
     Set waiting = Nothing
     AggRepairBook book
+    AggMendPassedOver
 End Sub

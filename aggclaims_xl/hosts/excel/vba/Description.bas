@@ -1,0 +1,3 @@
+Private Sub Describe{name}()
+{lines}
+End Sub
