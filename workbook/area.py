@@ -28,6 +28,9 @@ class Area(NamedTuple):
     def cell(self, down: int = 0, across: int = 0) -> "Area":
         return Area(self.row + down, self.column + across)
 
+    def holds(self, cell: "Area") -> bool:
+        return 0 <= cell.row - self.row < self.height and 0 <= cell.column - self.column < self.width
+
     def cells(self) -> Iterator["Area"]:
         return (self.cell(down, across) for down in range(self.height) for across in range(self.width))
 

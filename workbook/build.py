@@ -10,7 +10,7 @@ from aggclaims_xl.hosts.calc.recalc import recalculate
 from aggclaims_xl.hosts.calc.worksheet import Stored, Worksheet
 from aggclaims_xl.hosts.calc.xlsx import Package, zipped
 from aggclaims_xl.hosts.common import HostError, write_whole
-from workbook import styles
+from workbook import checks, styles
 from workbook.chart_caches import fill_chart_caches
 from workbook.page import Page
 from workbook.sheets import SHEETS, start
@@ -46,5 +46,7 @@ def _lay_out(path: Path) -> list[Page]:
         pages = [Page(book, sheet) for sheet in SHEETS]
         for page, sheet in zip(pages, SHEETS, strict=True):
             sheet.write(page)
+            if page.checks:
+                checks.write(page)
             page.finish()
     return pages

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from workbook import styles
 from workbook.area import Area, B, C, D, F
-from workbook.page import Page, Value
+from workbook.checks import OK, SEE_NOTE, SOUND
+from workbook.page import Check, Page, Value
 from workbook.styles import Style
-
-OK = "OK"
 
 
 class Rule(NamedTuple):
@@ -49,7 +48,8 @@ class Choice(NamedTuple):
     open: bool = False
 
 
-def restrict(page: Page, area: Area, rule: Rule | Choice) -> None:
+def restrict(page: Page, area: Area, rule: Rule | Choice, label: str = "") -> None:
+    """The banner names the cells if they break the rule. With no label, a note beside them must."""
     if isinstance(rule, Choice):
         source = rule.source if isinstance(rule.source, str) else list(rule.source)
         page.cells.data_validation(*area.corners, {"validate": "list", "source": source, "show_error": not rule.open})
@@ -60,6 +60,8 @@ def restrict(page: Page, area: Area, rule: Rule | Choice) -> None:
     )
     # Pasting passes by validation.
     page.highlight(area, f"NOT({holds})", styles.BAD)
+    if label:
+        page.checks.append(Check(f"Input: {label}", rule.holds(str(area)), "Bad input in", area))
 
 
 def field(
@@ -75,21 +77,28 @@ def field(
     if isinstance(rule, Rule):
         page.put(beside, f'=IF({rule.holds(name)},"{hint}","{rule.sentence}")', styles.NOTE | styles.INDENTED)
         page.highlight(beside, f'{beside.cell()}="{rule.sentence}"', styles.BAD)
-        page.checks.append(f'{beside.cell()}<>"{rule.sentence}"')
+        page.checks.append(Check(f"Input: {label.strip()}", rule.holds(name), SEE_NOTE, beside.cell()))
     elif hint:
         page.put(beside, hint, styles.NOTE | styles.INDENTED)
     return cell
 
 
-def verdict(page: Page, area: Area, formula: str, name: str, in_banner: bool = True) -> None:
-    """Cells that say OK in green, perhaps with how accurate the result is; or another sentence in red."""
+def verdict(page: Page, area: Area, formula: str, name: str, banner_if: str = "") -> None:
+    """Cells that say OK in green, perhaps with how accurate the result is; or another sentence in red.
+
+    The banner points to a sentence in red; with `banner_if`, only while that formula is true.
+    """
     style = styles.SMALL | styles.INDENTED | (styles.WRAPPED if area.height > 1 else {"text_wrap": True})
-    # In Calc, a text from an add-in equals no other text until it has been joined to one.
-    page.put(area, f'{formula}&""', style, name)
-    page.highlight(area, f'LEFT({area.cell()},2)="{OK}"', styles.GOOD | {"num_format": ';;;"Check: "@'})
-    page.highlight(area, f'{area.cell()}<>""', styles.BAD)
-    if in_banner:
-        page.checks.append(f'OR(LEFT({area.cell()},2)="{OK}",{area.cell()}="")')
+    # In Calc, a text in a result of several cells equals no other text until it has been joined to one.
+    page.put(area, f'=IFERROR({formula[1:]}&"","Not checked, as a cell that it needs is in error.")', style, name)
+    says_ok = f'LEFT({area.cell()},2)="{OK}"'
+    # A fault of the sheet itself, such as a formula typed over, is in none of the notes, and may spoil any figure.
+    in_doubt = f'status<>"{SOUND}",LEFT(status,{len(SEE_NOTE)})<>"{SEE_NOTE}"'
+    page.highlight(area, f"AND({says_ok},{in_doubt})", styles.IN_DOUBT | {"num_format": ';;;"See the banner first."'})
+    page.highlight(area, f"AND({says_ok},NOT(AND({in_doubt})))", styles.GOOD | {"num_format": ';;;"Check: "@'})
+    page.highlight(area, f'AND({area.cell()}<>"",NOT({says_ok}))', styles.BAD)
+    holds = [says_ok, f'{area.cell()}=""', *[f"NOT({banner_if})"] * bool(banner_if)]
+    page.checks.append(Check(f"Note: {name}", f"OR({','.join(holds)})", SEE_NOTE, area.cell()))
 
 
 def first_broken(*rules: tuple[str, str, Rule], otherwise: str = f'"{OK}"') -> str:

@@ -1,11 +1,11 @@
 """The inputs of up to five lines of business, side by side, and their texts in the workings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from workbook import portfolio, styles
 from workbook.area import Area, B, C
-from workbook.inputs import NOT_NEGATIVE, OK, POSITIVE, Choice, first_broken, restrict, verdict
+from workbook.inputs import NOT_NEGATIVE, POSITIVE, Choice, first_broken, restrict, verdict
 from workbook.page import Page, Value
 from workbook.portfolio import SLOTS
 
@@ -18,7 +18,7 @@ class Line(NamedTuple):
     mean: Value = None
     contagion: Value = None
     family: Value = None
-    parameters: tuple[Value, ...] = (None,) * SLOTS
+    parameters: Mapping[str, float] = {}
     limit: Value = None
 
 
@@ -38,7 +38,8 @@ def if_used(k: int, formula: str, otherwise: str = '""') -> str:
 def inputs(page: Page, title: str, lines: Sequence[Line], results: Sequence[Result]) -> None:
     """A pair of columns for each line. Each row of results is named as a whole too, in the plural."""
     top = page.section(f"{title}: fill in a pair of columns to add one, or clear them to drop it")
-    labels = ("Line", "Ground-up claims a year", "Contagion; blank is Poisson", "Size of one claim", *[None] * SLOTS)
+    labels: tuple[str, ...] = ("Line", "Ground-up claims a year", "Contagion; blank is Poisson", "Size of one claim")
+    labels += ("Its parameters: name, value", *[""] * (SLOTS - 1))
     for label in (*labels, "Policy limit; blank is none"):
         page.put(page.across(B, B), label, styles.CELL)
     page.row += _CHECK_ROWS
@@ -62,18 +63,12 @@ def _line_inputs(page: Page, k: int, line: Line) -> None:
     ):
         page.put(page.across(left, left + 1), value, entry, f"{name}_{k}")
         restrict(page, page[f"{name}_{k}"], rule)
-    asked = [portfolio.parameter_name("size", f"size_family_{k}", slot) for slot in range(SLOTS)]
     names = page.across(left, left, SLOTS + 1)
-    portfolio.parameter_inputs(
-        page, names, [*asked, "limit"], [*line.parameters, line.limit], styles.NOTE | styles.GENERAL
-    )
-    page.name(f"size_names_{k}", names)
-    page.name(f"size_values_{k}", names.columns(1))
-    typed = portfolio.as_typed(f"size_family_{k}", names, names.columns(1))
+    portfolio.parameter_inputs(page, names, "size", f"_{k}", line.parameters, {"limit": line.limit})
     sentence = first_broken(
         ("Claims a year", f"mean_count_{k}", POSITIVE),
         ("Contagion", f"contagion_{k}", NOT_NEGATIVE.or_blank()),
-        otherwise=f'IF(ISERROR(gross_size_{k}),AGG_CHECK("normal",1,{typed}),"{OK}")',
+        otherwise=portfolio.text_check(f"gross_size_{k}", "size", f"_{k}"),
     )
     verdict(page, page.across(left, left + 1, _CHECK_ROWS), if_used(k, sentence[1:]), f"line_check_{k}")
 
@@ -92,8 +87,7 @@ def counts_and_sizes(page: Page, more_terms: str = "") -> None:
         return f'AGG_FREQUENCY("negbin","mean",mean_count_{k},"contagion",IF(contagion_{k}="",0,contagion_{k}))'
 
     def size(k: int) -> str:
-        values = portfolio.used_values(f"size_names_{k}", f"size_values_{k}")
-        return f"AGG_SEVERITY(size_family_{k},size_names_{k},{values}{more_terms})"
+        return "{}({}{})".format(*portfolio.text_call("size", f"_{k}"), more_terms)
 
     texts(page, "its count", "line_count", count)
     texts(page, "a claim", "gross_size", size)

@@ -1,8 +1,9 @@
-"""One sheet while it is written: its grid, names, banner and print set-up."""
+"""One sheet while it is written: its grid, names, title and print set-up."""
 
 import math
 import textwrap
 from collections.abc import Callable, Sequence
+from enum import Enum
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -18,7 +19,7 @@ Value: TypeAlias = float | str | None
 #: In pixels, as all sizes here: a margin, labels, inputs, and nine columns of figures.
 WIDTHS = (14, 196, 126, *[91] * 9)
 ROW = 19
-_BANNER = 3
+BANNER = 3
 _LETTER = 5.7  # a generous mean width of one in 9-point Arial
 _LONGEST_ARRAY_FORMULA = 255  # that the Excel add-in can enter again
 
@@ -29,8 +30,29 @@ class Sheet(NamedTuple):
     write: Callable[["Page"], None]
     colour: str = styles.TEAL
     widths: Sequence[int] = WIDTHS
-    #: How far to the right of its results a range call stands: beyond any columns for pasted data.
-    calls: int = 15
+
+
+class Kind(Enum):
+    """What a cell should hold, where that is more than a label."""
+
+    INPUT = "input"
+    NUMBER = "number"
+    FORMULA = "formula"
+    #: In a comparison or a chart, where it is a finding and no fault that a method has no value.
+    MAY_LACK = "formula or n/a"
+
+
+class Check(NamedTuple):
+    name: str
+    #: A formula that is true while all is well.
+    holds: str
+    #: Otherwise the banner shows these words, and the address.
+    finding: str
+    area: Area
+
+
+def is_formula(value: Value) -> bool:
+    return isinstance(value, str) and value.startswith(("=", "{="))
 
 
 @cache
@@ -44,17 +66,21 @@ class Page:
     def __init__(self, book: Any, sheet: Sheet) -> None:
         self.book, self.sheet, self.cells = book, sheet, book.add_worksheet(sheet.name)
         self.last = len(sheet.widths) - 1
-        self.row = _BANNER
-        #: Conditions that hold while the inputs are sound.
-        self.checks: list[str] = []
+        self.row = BANNER
+        self.checks: list[Check] = []
+        self.kinds: dict[Area, Kind] = {}
+        self.pasted: Area | None = None
         #: The size of the sheet's amounts, as a formula.
         self.scale = ""
         self._names: dict[str, Area] = {}
         self._heights: dict[int, int] = {}
         self._money: list[Area] = []
         self._sections: list[int] = []
-        self._bottom = self._printed = 0
-        self._has_calls = False
+        self.bottom = self._printed = 0
+        #: The first of the columns that are folded away on the right, and the next free one.
+        self._first_folded = self._next_folded = self.last + 4
+        self._calls: Area | None = None
+        self.line(Area(0, 0, 2, self.last + 1), None, styles.BAND)
         self.cells.set_default_row(ROW * 0.75)
         for column, width in enumerate(sheet.widths):
             self.cells.set_column_pixels(column, column, width)
@@ -75,14 +101,17 @@ class Page:
         scope = "" if everywhere else f"{quote_sheetname(self.sheet.name)}!"
         self.book.define_name(scope + name, self.reference(area))
 
-    def name_filled(self, name: str, area: Area, rows: str) -> None:
-        """A name for the first so many rows of the area, so that a call is not sent thousands of blank cells."""
-        first, whole = (self.reference(part)[1:] for part in (area.cell(), area))
-        formula = f"={first}:INDEX({whole},{self.reference(self[rows])[1:]},{area.width})"
+    def define(self, name: str, formula: str) -> None:
         self.book.define_name(f"{quote_sheetname(self.sheet.name)}!{name}", formula)
 
     def put(self, area: Area, value: Value, style: Style, name: str = "") -> None:
         """Write one cell, merged if the area is larger."""
+        if style.get("bg_color") == styles.INPUT["bg_color"]:
+            self.mark(area.cell(), Kind.INPUT)
+        elif is_formula(value):
+            self.mark(area.cell(), Kind.FORMULA)
+        elif isinstance(value, int | float):
+            self.mark(area.cell(), Kind.NUMBER)
         if area.height * area.width > 1:
             self.cells.merge_range(*area.corners, "", self.format(style))
         self.cells.write(area.row, area.column, value, self.format(style))
@@ -95,9 +124,9 @@ class Page:
         Calc ignores the stored values of an array formula, so without the add-in it would show #NAME?. A call
         therefore stands to the right of the sheet, and the area takes its results by plain references.
         """
-        assert len(formula) <= _LONGEST_ARRAY_FORMULA, formula
         each = [style] * (area.height * area.width) if isinstance(style, dict) else style
-        source = area._replace(column=area.column + self.sheet.calls) if "AGG_" in formula else area
+        source = self._place_of_call(area, formula) if "AGG_" in formula else area
+        self.mark(area, Kind.FORMULA)
         self.cells.write_array_formula(*source.corners, f"{{{formula}}}", self.format(each[0]))
         for k, (cell, origin, own) in enumerate(zip(area.cells(), source.cells(), each, strict=True)):
             if k:
@@ -110,8 +139,34 @@ class Page:
             self.cells.data_validation(
                 *area.corners, {"validate": "any", "input_title": title, "input_message": formula}
             )
-            self._has_calls = True
         self._record(area, {}, name)
+
+    def _place_of_call(self, area: Area, formula: str) -> Area:
+        assert len(formula) <= _LONGEST_ARRAY_FORMULA, formula
+        advice = (
+            "The array formulas that the tables show. To edit one, select all its cells; end with Ctrl+Shift+Enter."
+        )
+        self._calls = self._calls or self.folded("Range calls", advice, Area(0, B, 1, self.last))
+        return area._replace(column=area.column + self._calls.column - B)
+
+    def mark(self, area: Area, kind: Kind) -> None:
+        self.kinds |= dict.fromkeys(area.cells(), kind)
+
+    def fold_from(self, column: int) -> None:
+        assert self._next_folded == self._first_folded
+        self._first_folded = self._next_folded = column
+
+    def folded(self, title: str, advice: str, like: Area) -> Area:
+        """The same rows, in as many new columns of those that are folded away."""
+        area = like._replace(column=self._next_folded)
+        self._next_folded += like.width
+        for k in range(like.width):
+            width = self.sheet.widths[min(like.column + k, self.last)]
+            self.cells.set_column_pixels(area.column + k, area.column + k, width, None, {"level": 1, "hidden": True})
+        self.line(Area(0, area.column, 2, area.width), None, styles.BAND)
+        self.put(Area(0, area.column), title, styles.TITLE)
+        self.put(Area(1, area.column), advice, styles.SUBTITLE)
+        return area
 
     def _record(self, area: Area, style: Style, name: str) -> None:
         if name:
@@ -121,7 +176,7 @@ class Page:
         self.reserve(area)
 
     def reserve(self, area: Area) -> None:
-        self._bottom = max(self._bottom, area.row + area.height)
+        self.bottom = max(self.bottom, area.row + area.height)
 
     def across(self, first: int = B, last: int = 0, height: int = 1) -> Area:
         """The next free rows, from one column to another or to the right edge."""
@@ -136,7 +191,7 @@ class Page:
 
     def section(self, title: str, beside: tuple[int, str] | None = None, style: Style = styles.SECTION) -> int:
         """A heading below all that is written, and perhaps a second one from some column. Returns the next row."""
-        self.row = self._bottom + 1 if self._bottom else _BANNER
+        self.row = self.bottom + 1 if self.bottom > BANNER else BANNER
         self._sections.append(self.row)
         area = self.across()
         self.set_height(area.row, 24)
@@ -147,12 +202,12 @@ class Page:
 
     def workings(self, title: str = "") -> int:
         """A section of the helping cells at the foot of the sheet, which are not printed."""
-        self._printed = self._printed or self._bottom
+        self._printed = self._printed or self.bottom
         return self.section(f"Workings: {title}" if title else "Workings", style=styles.WORKINGS)
 
     def note(self, text: str, style: Style = styles.NOTE) -> None:
         """A paragraph across the sheet, below all that is written."""
-        self.row = self._bottom
+        self.row = self.bottom
         area = self.across()
         self.put(area, text, style | styles.WRAPPED | {"valign": "vcenter"})
         self.fit(area, text, style)
@@ -180,7 +235,7 @@ class Page:
         self.cells.conditional_format(*area.corners, rule | options)
 
     def finish(self) -> None:
-        self._write_banner()
+        self._write_title()
         if self.scale:
             cells = " ".join(cell.relative for cell in self._money)
             self.highlight(
@@ -189,35 +244,19 @@ class Page:
                 {"num_format": styles.decimals(3)["num_format"]},
                 multi_range=cells,
             )
-        if self._has_calls:
-            self._fold_calls()
+        if self._next_folded > self._first_folded:
+            self.cells.set_column_pixels(self._next_folded, self._next_folded, 20, None, {"collapsed": True})
         for row, pixels in self._heights.items():
             self.cells.set_row_pixels(row, pixels)
         self.cells.hide_gridlines(2)
         self.cells.set_tab_color(self.sheet.colour)
-        self.cells.freeze_panes(_BANNER, 0)
-        printed = Area(0, 0, self._printed or self._bottom, self.last + 1)
-        printing.set_up(self.cells, printed, self.width(printed), [_BANNER, *self._sections], self.height)
+        self.cells.freeze_panes(BANNER, 0)
+        printed = Area(0, 0, self._printed or self.bottom, self.last + 1)
+        printing.set_up(self.cells, printed, self.width(printed), [BANNER, *self._sections], self.height)
 
-    def _fold_calls(self) -> None:
-        for column in range(B, self.last + 1):
-            options = {"level": 1, "hidden": True}
-            self.cells.set_column_pixels(
-                column + self.sheet.calls, column + self.sheet.calls, self.sheet.widths[column], None, options
-            )
-        after = self.last + self.sheet.calls + 1
-        self.cells.set_column_pixels(after, after, 20, None, {"collapsed": True})
-        self.line(Area(0, B + self.sheet.calls, 2, self.last), None, styles.BAND)
-        self.put(Area(0, B + self.sheet.calls), "Range calls", styles.TITLE)
-        advice = (
-            "The array formulas that the tables show. To edit one, select all its cells; end with Ctrl+Shift+Enter."
-        )
-        self.put(Area(1, B + self.sheet.calls), advice, styles.SUBTITLE)
-
-    def _write_banner(self) -> None:
+    def _write_title(self) -> None:
         for row, pixels in enumerate((34, 22, 6)):
             self.set_height(row, pixels)
-        self.line(Area(0, 0, 2, self.last + 1), None, styles.BAND)
         self.put(Area(0, B), self.sheet.name, styles.TITLE)
         self.put(Area(1, B), self.sheet.purpose, styles.SUBTITLE)
         if self.cells.index:
@@ -227,11 +266,3 @@ class Page:
                 '=HYPERLINK("#Start!A1","Start")',
                 styles.SUBTITLE | styles.RIGHT | {"underline": 1, "indent": 1},
             )
-        if self.checks:
-            status, sound = Area(0, self.last - 1, 1, 2), "Checks OK"
-            verdict = f'IF(IFERROR(AND({",".join(self.checks)}),FALSE),"{sound}","See the note in red")'
-            # This call is made again whenever a cell of the sheet changes, so no check outlives the add-in.
-            cells = Area(_BANNER, B, self._bottom - _BANNER, self.last)
-            formula = f'=IF(ISNUMBER(AGG_CDF(0*COUNT({cells}),"normal",1,1,2)),{verdict},"Add-in not live")'
-            self.put(status, formula, styles.BAND | styles.BOLD | styles.GENERAL, "status")
-            self.highlight(status, f'status<>"{sound}"', styles.BAD)

@@ -1,12 +1,13 @@
 """The inputs of a claim count and a claim size, which several sheets share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from aggclaims_xl.model.domains import Kind
 from aggclaims_xl.model.forms import Entry
 from workbook import styles
 from workbook.area import Area, B, C, D, F
-from workbook.inputs import OK, Choice, field, verdict
+from workbook.checks import OK
+from workbook.inputs import Choice, field, restrict, verdict
 from workbook.page import Page, Value
 from workbook.tables import figure
 
@@ -17,7 +18,6 @@ METHOD_LIST = Choice("=method_list", open=True)
 _USUAL_FORMS = {"negbin": "mean, contagion", "mixed_poisson": "mean, cv, skew", "beta": "mean, sd, max"}
 #: From each of the first numbers on, a step is rounded to the second.
 _ROUND_STEPS = "{0,1.1,1.6,2.1,2.7,3.3,4.4,5.5,6.7,8.8},{1,1.5,2,2.5,3,4,5,6,8,10}"
-_AMOUNTS = ("scale", "min")
 
 
 def forms(entry: Entry) -> list[str]:
@@ -29,15 +29,9 @@ def is_parametric(entry: Entry) -> bool:
     return entry.name != "moments" and all(parameter.kind is Kind.NUMBER for parameter in entry.parameters.values())
 
 
-def asked_parameters(entry: Entry) -> list[str]:
-    """What the sheets ask for. An amount comes first, so that the figures still make sense in another family."""
-    names = _USUAL_FORMS.get(entry.name) or ("mean, cv" if "mean, cv" in forms(entry) else forms(entry)[0])
-    return sorted(names.split(", "), key=lambda name: name not in _AMOUNTS)
-
-
-def parameter_name(kind: str, family: str, slot: int) -> str:
-    """The formula that looks a family's parameter up on the Reference sheet."""
-    return f'=IFERROR(INDEX({kind}_parameters,MATCH({family},{kind}_families,0),{slot + 1})&"","")'
+def usual_parameters(entry: Entry) -> list[str]:
+    """The names that the sheets offer in a list. Any others of the family may be typed."""
+    return (_USUAL_FORMS.get(entry.name) or ("mean, cv" if "mean, cv" in forms(entry) else forms(entry)[0])).split(", ")
 
 
 def spelt(cell: str) -> str:
@@ -50,53 +44,52 @@ def pair(name: str, value: str) -> str:
     return f'IF(OR({name}="",{value}=""),"",{name}&"="&{spelt(value)}&",")'
 
 
-def as_typed(family: str, names: Area, values: Area) -> str:
-    """A formula for a count or size text that keeps a bad value, so that AGG_CHECK can say what is wrong with it."""
-    pairs = (pair(name.relative, value.relative) for name, value in zip(names.cells(), values.cells(), strict=True))
-    return f'{family}&"("&{"&".join(pairs)}&")"'
+def text_call(kind: str, suffix: str = "") -> tuple[str, str]:
+    """The function that writes a count's or a size's text from the sheet's inputs, and its arguments."""
+    arguments = ",".join(f"{kind}_{part}{suffix}" for part in ("family", "names", "values"))
+    return "AGG_FREQUENCY" if kind == "count" else "AGG_SEVERITY", arguments
 
 
-def used_values(names: str, values: str) -> str:
-    """A formula for the values without those that the family does not take."""
-    return f'IF(({names}="")+({values}=""),"",{values})'
+def text_check(text: str, kind: str, suffix: str = "") -> str:
+    """A formula for what is wrong with those inputs, if the named text is in error."""
+    return 'IF(ISERROR({}),AGG_WHY("{}",{}),"{}")'.format(text, *text_call(kind, suffix), OK)
 
 
-def count_inputs(page: Page, family: str, *values: float) -> None:
-    typed = _family_inputs(page, "count", "Number of claims a year", family, values, {})
-    _verdict(page, "count", f'AGG_CHECK("normal",{typed},1,2)')
+def count_inputs(page: Page, family: str, **parameters: float) -> None:
+    _family_inputs(page, "count", "Number of claims a year", family, parameters, {})
 
 
-def size_inputs(page: Page, family: str, *values: float, limit: float | None = None) -> None:
-    typed = _family_inputs(page, "size", "Size of one claim", family, values, {"deductible": None, "limit": limit})
-    _verdict(page, "size", f'AGG_CHECK("normal",1,{typed})')
+def size_inputs(page: Page, family: str, limit: float | None = None, **parameters: float) -> None:
+    _family_inputs(page, "size", "Size of one claim", family, parameters, {"deductible": None, "limit": limit})
 
 
 def _family_inputs(
-    page: Page, kind: str, label: str, family: str, values: Sequence[float], cover: dict[str, Value]
-) -> str:
-    field(page, label, f"{kind}_family", family, {}, Choice(f"={kind}_families"))
-    names = [*(parameter_name(kind, f"{kind}_family", slot) for slot in range(SLOTS)), *cover]
-    given = [*values, *[None] * (SLOTS - len(values)), *cover.values()]
-    labels = page.across(B, B, len(names))
-    parameter_inputs(page, labels, names, given)
-    page.name(f"{kind}_names", labels)
-    page.name(f"{kind}_values", labels.columns(1))
-    return as_typed(f"{kind}_family", labels, labels.columns(1))
+    page: Page, kind: str, label: str, family: str, parameters: Mapping[str, float], cover: Mapping[str, Value]
+) -> None:
+    cell = field(page, label, f"{kind}_family", family, {}, Choice(f"={kind}_families"))
+    labels = page.across(B, B, SLOTS + len(cover))
+    parameter_inputs(page, labels, kind, "", parameters, cover)
+    beside = Area(cell.row, D, labels.height + 1, F - D + 1)
+    verdict(page, beside, f"={text_check(f'claim_{kind}', kind)}", f"{kind}_check")
 
 
 def parameter_inputs(
-    page: Page, labels: Area, names: Sequence[Value], values: Sequence[Value], style: styles.Style = styles.INDENTED
+    page: Page, labels: Area, kind: str, suffix: str, chosen: Mapping[str, float], fixed: Mapping[str, Value]
 ) -> None:
-    """Names, and an input to the right of each, which fades where there is no name."""
-    for at, name, value in zip(labels.cells(), names, values, strict=True):
-        page.put(at, name, styles.CELL | style)
+    """Names, with an input to the right of each. The last names are fixed, and any before them are inputs too.
+
+    Those do not follow the family, so that a figure never takes another meaning unless its name is changed.
+    """
+    free = labels.height - len(fixed)
+    pairs = [*chosen.items(), *[(None, None)] * (free - len(chosen)), *fixed.items()]
+    for k, (at, (name, value)) in enumerate(zip(labels.cells(), pairs, strict=True)):
+        page.put(at, name, (styles.INPUT if k < free else styles.CELL) | styles.INDENTED)
         page.put(at.cell(0, 1), value, styles.INPUT | styles.PARAMETER)
-    page.highlight(labels.columns(1), f'{labels.relative}=""', styles.UNUSED)
-
-
-def _verdict(page: Page, kind: str, check: str) -> None:
-    beside = Area(page[f"{kind}_family"].row, D, page[f"{kind}_names"].height + 1, F - D + 1)
-    verdict(page, beside, f'=IF(ISERROR(claim_{kind}),{check},"{OK}")', f"{kind}_check")
+    if free:
+        usual = f"=INDEX({kind}_parameters,MATCH({kind}_family{suffix},{kind}_families,0),0)"
+        restrict(page, labels.rows(0, free), Choice(usual, open=True))
+    page.name(f"{kind}_names{suffix}", labels)
+    page.name(f"{kind}_values{suffix}", labels.columns(1))
 
 
 def model_check(page: Page, method: str, unless: tuple[str, str] | None = None) -> None:
@@ -111,11 +104,9 @@ def method_input(page: Page, method: str = "auto") -> None:
     field(page, "Method", "method", method, {}, METHOD_LIST, "auto is exact wherever the model allows")
 
 
-def model_text(page: Page, kind: str) -> None:
+def model_text(page: Page, kind: str, suffix: str = "") -> None:
     """The count or size text, on the next row of the workings."""
-    function = "AGG_FREQUENCY" if kind == "count" else "AGG_SEVERITY"
-    formula = f"={function}({kind}_family,{kind}_names,{used_values(f'{kind}_names', f'{kind}_values')})"
-    text_row(page, f"Claim {kind}, as a text", formula, f"claim_{kind}")
+    text_row(page, f"Claim {kind}, as a text", "={}({})".format(*text_call(kind, suffix)), f"claim_{kind}{suffix}")
 
 
 def text_row(page: Page, label: str, formula: str, name: str = "") -> None:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from workbook import charts, styles
 from workbook.area import Area, E, F, H, L
 from workbook.charts import Axis
+from workbook.checks import NO_NEED
 from workbook.inputs import NOT_NEGATIVE, POSITIVE, PROBABILITY, SHARE, field, first_broken, verdict
-from workbook.page import Page
+from workbook.page import Check, Kind, Page
 from workbook.portfolio import percentile_grid, statistics, stepped
-from workbook.tables import Column, figures, table
+from workbook.tables import Column, figures, may_lack, table
 
 _RETENTIONS = 11
 _POINTS = 31
@@ -31,7 +32,7 @@ def term_inputs(page: Page, subject_premium: float, cover: float) -> None:
     field(page, "Stop-loss limit", "cover", cover, amount, POSITIVE.or_blank(), "On the year; blank is unlimited")
 
 
-def quote(page: Page, model: str, gross_premium: str, why: str, terms: Sequence[str]) -> None:
+def quote(page: Page, model: str, gross_premium: str, why: str, terms: Sequence[Check]) -> None:
     """Beside the terms, whose checks these are. `why` is the start of AGG_WHY's arguments for the loaded premium."""
     layer = layer_arguments("retention", model)
     figures(
@@ -42,7 +43,7 @@ def quote(page: Page, model: str, gross_premium: str, why: str, terms: Sequence[
         ("Gross premium", f"={gross_premium}", styles.MONEY | styles.KEY, "gross_premium"),
         ("Rate on the subject premium", "=gross_premium/subject_premium", styles.percent(2), "subject_rate"),
     )
-    check = f'=IF(AND({",".join(terms)}),AGG_WHY({why},{layer}),"Mend the terms in red first.")'
+    check = f'=IF(AND({",".join(term.holds for term in terms)}),AGG_WHY({why},{layer}),"Mend the terms in red first.")'
     verdict(page, page.across(H, height=3), check, "price_check")
 
 
@@ -68,6 +69,7 @@ def price_table(page: Page, model: str, gross_premiums: str, basis: str) -> None
             stepped("retentions", "table_from", "table_step", _RETENTIONS),
             money | styles.BOLD,
             "retentions",
+            kind=Kind.INPUT,
         ),
         Column("As a loss ratio", "=[retentions]/subject_premium", styles.percent(1)),
         Column("Chance of a recovery", f"=AGG_SF(retentions,method,{model})", styles.percent(2), "chances"),
@@ -76,9 +78,11 @@ def price_table(page: Page, model: str, gross_premiums: str, basis: str) -> None
         Column("Standard deviation", f"=AGG_LAYER_SD({layer})", money, "deviations"),
         Column("Gross premium", f"={gross_premiums}", money | styles.KEY, "gross_premiums"),
         Column("Loading", "=[gross_premiums]-[pure_premiums]", money, "loadings"),
-        Column("Loading on pure", '=IF([pure_premiums]>0,[loadings]/[pure_premiums],"n/a")', styles.number("#,##0%")),
+        Column(
+            "Loading on pure", f"=IF([pure_premiums]>0,[loadings]/[pure_premiums],{NO_NEED})", styles.number("#,##0%")
+        ),
         Column("Rate on subject", "=[gross_premiums]/subject_premium", styles.percent(2), "subject_rates"),
-        Column("Rate on line", '=IF(cover="","n/a",[gross_premiums]/cover)', styles.percent(2), "line_rates"),
+        Column("Rate on line", f'=IF(cover="",{NO_NEED},[gross_premiums]/cover)', styles.percent(2), "line_rates"),
     ]
     table(page, _RETENTIONS, columns)
     page.note(
@@ -133,6 +137,6 @@ def workings(page: Page, model: str, smoothed: bool = False) -> None:
         Column("Total", stepped("amounts", "chart_from", "chart_step", _POINTS), styles.MONEY, "amounts"),
         density if smoothed else Column("In the band", band, styles.percent(3), "bands"),
         Column("Above", f"=AGG_SF(amounts,method,{model})", styles.percent(3), "tails"),
-        Column("Plotted", "=IF([tails]>0,[tails],NA())", styles.percent(3), "exceedances"),
+        *may_lack(Column("Plotted", "=IF([tails]>0,[tails],NA())", styles.percent(3), "exceedances")),
     ]
     table(page, _POINTS, columns, F)

@@ -35,7 +35,7 @@ MISPRINTED = PRINTED | {"font_color": "#9C4400", "bg_color": "#FCE4CE"}
 # For conditional formats.
 GOOD: Style = {"font_color": "#1E6B34"}
 BAD: Style = {"font_color": "#A61C00", "bg_color": "#FDE9E5"}
-UNUSED: Style = {"font_color": "#B5B5B5", "bg_color": "#FFFFFF"}
+IN_DOUBT: Style = {"font_color": GREY}
 
 
 def number(pattern: str, sections: str = "{0};-{0};{0}") -> Style:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from workbook import styles
 from workbook.area import Area, B, H
 from workbook.inputs import Choice, Rule, restrict
-from workbook.page import Page, Value
+from workbook.page import Kind, Page, Value, is_formula
 from workbook.styles import Style
 
 _SAME_ROW = re.compile(r"\[(\w+)(-1)?\]")
@@ -27,6 +27,13 @@ class Column(NamedTuple):
     rule: Rule | Choice | None = None
     #: Columns of the sheet that each cell is merged over.
     span: int = 1
+    #: What the banner expects of its cells, if not what is written in them.
+    kind: Kind | None = None
+
+
+def may_lack(*columns: Column) -> list[Column]:
+    """For a comparison or a chart, where an n/a is a finding and no fault."""
+    return [column._replace(kind=Kind.MAY_LACK) for column in columns]
 
 
 def table(page: Page, height: int, columns: Sequence[Column], first: int = B) -> None:
@@ -45,6 +52,8 @@ def table(page: Page, height: int, columns: Sequence[Column], first: int = B) ->
             first += column.span
     for column, area in zip(columns, areas, strict=True):
         _fill(page, column, area)
+        if column.kind:
+            page.mark(area, column.kind)
 
 
 def _heading(page: Page, cell: Area, heading: Value, below: Style) -> None:
@@ -65,7 +74,7 @@ def _fill(page: Page, column: Column, area: Area) -> None:
     looks = [look if "border" in look else styles.CELL | look for look in looks]
     content = column.content
     if column.rule:
-        restrict(page, area, column.rule)
+        restrict(page, area, column.rule, str(column.heading))
     if isinstance(content, str) and not _SAME_ROW.search(content):
         page.array(area, content, looks)
         return
@@ -77,10 +86,6 @@ def _fill(page: Page, column: Column, area: Area) -> None:
         elif value and look.get("text_wrap"):
             page.fit(merged, str(value), look)
         page.put(merged, value, look)
-
-
-def is_formula(value: Value) -> bool:
-    return isinstance(value, str) and value.startswith(("=", "{="))
 
 
 def _in_row(page: Page, formula: str, row: int) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 
 from aggclaims_xl.errors import InputError
 from aggclaims_xl.numerics.elementwise import Array
+from aggclaims_xl.sheet.watch import warn
 
 #: In a shorter list, one amount may well be the sum of the others by chance.
 _FEWEST_WITH_TOTAL = 6
@@ -11,6 +12,7 @@ _FEWEST_WITH_TOTAL = 6
 _ROUNDING = 1e-5
 #: A column of totals is known by this many rows, of the first so many, each of which agrees to this share.
 _FEWEST_ROWS, _ROWS_COMPARED, _ROUNDED_PARTS, _MOST_COLUMNS = 3, 1_000, 0.005, 200
+_FEWEST_LABELS_ALONE = 10
 _YEARS, _DATES = (1950, 2100), (30_000, 55_000)
 
 
@@ -56,9 +58,7 @@ def check_no_total_column(claims: Array) -> None:
 
 
 def check_no_labels(claims: Array) -> None:
-    """Refuses a block of claims that takes in a column of running numbers, years or dates."""
-    if claims.shape[1] == 1:
-        return
+    """Refuses claims that take in a column of running numbers, years or dates. Warns of those alone."""
     columns = np.flatnonzero(np.isfinite(claims).sum(axis=0) > 2)
     labels = [column for column in columns if _is_labels(claims[np.isfinite(claims[:, column]), column])]
     if 0 < len(labels) < len(columns):
@@ -66,6 +66,8 @@ def check_no_labels(claims: Array) -> None:
             f"Column {labels[0] + 1} of the claims looks like running numbers, years or dates. Select the amounts "
             "alone; if these are amounts too, put all in one column."
         )
+    if labels and np.isfinite(claims).sum() >= _FEWEST_LABELS_ALONE:
+        warn("The claims all look like running numbers, years or dates. Check that they are the amounts.")
 
 
 def _is_labels(column: Array) -> bool:

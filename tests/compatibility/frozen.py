@@ -1,29 +1,19 @@
 """The frozen calls, and what it is for a result to agree with one."""
 
 import json
-import re
 from pathlib import Path
 
-import pytest
+from tests.digits import near
 
 HERE = Path(__file__).parent
 CALLS = [json.loads(line) for line in (HERE / "calls.jsonl").read_text(encoding="utf-8").splitlines()]
+TEMPLATES = sorted(HERE.glob("release-*-template.xlsx"))
 #: Their tables may gain rows, which are found by their labels.
 GROWING = ("AGG_METHODS", "AGG_COMPARE")
 
 
 def same(want, rel=1e-6):
-    if isinstance(want, list | tuple):
-        return [same(item, rel) for item in want]
-    return pytest.approx(want, rel=rel, abs=1e-12) if isinstance(want, float | int) else want
-
-
-def parted(result):
-    """Fitted texts as their words and numbers, since a search settles to some six digits. Notes may be reworded."""
-    if isinstance(result, list):
-        return list(map(parted, result if isinstance(result[0], list) else result[:8]))
-    parts = re.split(r"(?<=[=\[ ])(-?\d[\d.e+-]*)", result) if isinstance(result, str) else [result]
-    return [float(part) if k % 2 else part for k, part in enumerate(parts)]
+    return near(want, rel=rel, abs=1e-12)
 
 
 def widened(new, old):
@@ -47,6 +37,7 @@ def assert_agrees(line, got):
         )
     if name == "AGG_BOUNDS" and cells[2] in ("best", None):
         got = [widened(*pair) for pair in zip(got, want, strict=True)]
-    if name.startswith("AGG_FIT"):
-        got, want = parted(got), parted(want)
+    if name == "AGG_FITS" and isinstance(want, list):
+        # Its notes may be reworded.
+        got, want = ([row[:8] for row in table] for table in (got, want))
     assert got == same(want, line.get("rel", 1e-6)), (line, got)

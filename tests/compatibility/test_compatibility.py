@@ -68,6 +68,14 @@ def test_the_first_template(calc, tmp_path):
     assert got == nearly(want)
 
 
+def test_the_second_template(calc, tmp_path):
+    book, again = HERE / "release-0.2-template.xlsx", tmp_path / "again.xlsx"
+    assert not recalculate(book, again)
+    got, want = contents(again, data_only=True), contents(book, data_only=True)
+    assert "is live" in got.pop("Start!B4") != want.pop("Start!B4")
+    assert got == nearly(want)
+
+
 def test_the_first_workbook_of_calls(calc, tmp_path):
     book = HERE / "release-0.1.xlsx"
 

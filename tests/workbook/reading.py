@@ -4,16 +4,20 @@ from contextlib import closing
 
 import numpy as np
 import openpyxl
-from pytest import approx
 
 from aggclaims_xl.hosts.calc.recalc import recalculate
-from workbook import TEMPLATE
+from tests.digits import near
+from workbook import TEMPLATE, styles
 
 
 def named_cells(sheet, name):
     ((_, area),) = sheet.defined_names[name].destinations
     cells = sheet[area.replace("$", "")]
     return cells if isinstance(cells, tuple) else ((cells,),)
+
+
+def is_input(cell):
+    return cell.fill.fgColor.rgb == "FF" + styles.INPUT["bg_color"][1:]
 
 
 class Values:
@@ -47,7 +51,7 @@ def contents(path, **options):
 
 def nearly(cells):
     """Within what another machine, or a small change to a method, may do to a figure."""
-    return {at: value if isinstance(value, str) else approx(value, rel=1e-5, abs=1e-7) for at, value in cells.items()}
+    return {at: near(value, rel=1e-5, abs=1e-7) for at, value in cells.items()}
 
 
 def paste(sheet, name, rows):

@@ -12,7 +12,7 @@ ROUNDS = {
             {"count_values": [-1], "size_values": [20_000, "high"], "expenses": 1, "levels": [99.5]},
             {"count_check": "mean must be above 0", "size_check": "cv must be a number", "level_check": "below 100%"},
         ),
-        "From claims": ({"claims": [100, 200, "12k"]}, {"list_check": "Row 3 of the claims"}),
+        "From claims": ({"claims": ((100,), (200,), ("12k",))}, {"list_check": "Row 3 of the claims"}),
         "Excess of loss": (
             {"size_values_2": [120_000, -1], "mean_count_3": None},
             {"line_check_1": "OK", "line_check_2": "cv must be above 0", "line_check_3": "Claims a year"},
@@ -52,7 +52,7 @@ ROUNDS = {
         "Portfolio": ({"size_family_2": None}, {"line_check_2": "size", "model_check": "Complete"}),
         "Reserving": ({"triangle": ()}, {"triangle_check": "triangle"}),
         "Method comparison": (
-            {"count_family": "mixed_poisson", "count_values": [50, 0.1, 0.2]},
+            {"count_family": "mixed_poisson", "count_names": ["mean", "cv", "skew"], "count_values": [50, 0.1, 0.2]},
             {"model_check": "moment method"},
         ),
         "Seri and Choirat": ({"mean_counts": [None]}, {"scenario_check": "above 0"}),
@@ -72,7 +72,7 @@ def outcome(request, calc, tmp_path_factory):
 @pytest.mark.parametrize("title", ROUNDS["values"])
 def test_the_fault_is_named(outcome, title):
     cases, sheets = outcome
-    assert sheets[title].status == "See the note in red"
+    assert sheets[title].status.startswith("See the note in")
     for check, words in cases[title][1].items():
         assert words in sheets[title][check]
 

@@ -13,22 +13,29 @@ CLAIMS = [2, 3, 3, 5, 8, 13, 40]
 LOADINGS = {"risk_load": 0.25, "expenses": 0.2}
 INPUTS = {
     "Start": {"x": 70, "p": 0.9, "method": "normal", "mean_count": 20, "moments": [3, 18, 162, None, None]},
-    # The 2 and the 0.02 that the sheet comes with stay in cells that these families do not use.
     "Stop-loss pricing": {
-        **{"count_family": "poisson", "count_values": [12], "size_family": "exponential"},
-        **{"size_values": [50, 2, None, None, None], "subject_premium": 900, "attachment_ratio": 0.8},
+        **{"count_family": "poisson", "count_values": [12, None], "size_family": "exponential"},
+        **{"size_values": [50, None, None, None, None], "subject_premium": 900, "attachment_ratio": 0.8},
         **{"cover": 300, "levels": [0.6], "principle_values": [0.25], "expenses": 0.2},
         **{"corridor_from": 0.6, "corridor_to": 0.9, "corridor_share": 0.4},
         **{"scale_ratios": [0.5, None, 0.7, 1], "scale_rates": [0.3, None, 0.2, 0.1]},
     },
     "From claims": {
         **{"claims": ["Paid", *CLAIMS[:3], None, *CLAIMS[3:], *[None] * 400], "count_family": "binomial"},
-        **{"count_values": [30, 0.2], "deductible": 2, "claim_limit": 20, "subject_premium": 50, "cover": None},
+        **{
+            "count_names": ["n", "p"],
+            "count_values": [30, 0.2],
+            "deductible": 2,
+            "claim_limit": 20,
+            "subject_premium": 50,
+            "cover": None,
+        },
         **{"tail_family": "none", "threshold": None},
     },
     "Excess of loss": {
         **{"layer_limit": 8, "retention": 4, "annual_deductible": 3, "rates": [1.25, None, 0, 0.5], **LOADINGS},
-        **{"mean_count_1": 0.7, "size_family_1": "constant", "size_values_1": [7.2]},
+        **{"mean_count_1": 0.7, "size_family_1": "constant", "size_values_1": [7.2, None]},
+        **{"size_names_1": ["value"], "size_names_5": ["value"]},
         **{"mean_count_2": None, "size_family_2": None, "mean_count_3": None, "size_family_3": None},
         **{"mean_count_5": 1.5, "contagion_5": 0.5, "size_family_5": "constant", "size_values_5": [24]},
         **{"inflation": 0.25, "share": 0.5, "level": 0.9},
@@ -38,7 +45,12 @@ INPUTS = {
         "method": "translated_gamma",
     },
     "Method comparison": {
-        **{"count_family": "negbin", "count_values": [40, 0.05], "size_values": [3, 0.5]},
+        **{
+            "count_family": "negbin",
+            "count_names": ["mean", "contagion"],
+            "count_values": [40, 0.05],
+            "size_values": [3, 0.5],
+        },
         **{"level": 0.95, "ranked_by": "VaR", "curve_1": "gamma"},
     },
     "Seri and Choirat": {"method": "normal", "mean_counts": [400], "shapes": [3], "scales": [5]},

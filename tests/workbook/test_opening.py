@@ -10,7 +10,7 @@ from pytest import approx
 from scipy import stats
 
 from aggclaims_xl.hosts.calc import oxt
-from aggclaims_xl.hosts.calc.profile import Profile, add_extension, private_profile
+from aggclaims_xl.hosts.calc.profile import Profile, add_extension
 from tests.hosts.calc.live import live_calc
 from tests.workbook.reading import Values, contents, named_cells, nearly
 from workbook import TEMPLATE
@@ -31,9 +31,9 @@ def address(sheet, name):
     return named_cells(sheet, name)[0][0].coordinate
 
 
-def test_with_the_add_in_it_is_live_and_follows_what_is_typed(calc, start, copy):
+def test_with_the_add_in_it_is_live_and_follows_what_is_typed(calc_profile, start, copy):
     saved = copy.with_name("saved.xlsx")
-    with private_profile(oxt.BINDING_EVENTS) as profile, live_calc(*profile.options) as live:
+    with live_calc(*calc_profile) as live:
         live.open(copy.as_uri())
         live.save("storeToURL", saved.as_uri())
         live.type(address(start, "x"), "230")
@@ -71,7 +71,7 @@ def test_with_its_python_gone_the_figures_stay_and_no_check_passes_without_them(
     printed = [cell for cell, value in stored.items() if isinstance(value, float) and re.search(r"![A-N]\d", cell)]
     assert {cell: after[cell] for cell in printed} == nearly({cell: stored[cell] for cell in printed})
     formulas, missing = contents(TEMPLATE), contents(lost, data_only=True)
-    verdicts = [missing[cell] for cell, formula in formulas.items() if '"Add-in not live"' in str(formula)]
+    verdicts = [missing[cell] for cell, formula in formulas.items() if '"Checks OK"' in str(formula)]
     assert verdicts == ["Add-in not live"] * 13
     assert not [
         cell for cell, formula in formulas.items() if "AGG_" in str(formula) and str(missing.get(cell)).startswith("OK")

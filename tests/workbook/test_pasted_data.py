@@ -17,7 +17,7 @@ INPUTS = {
     "From claims": {
         "claims": tuple((claim,) for claim in ("Claim", *SMALL, *LARGE[:3], "14", *LARGE[4:])),
         **{"threshold": 10, "censored_at": 50, "tail_family": "exponential", "count_family": "poisson"},
-        **{"count_values": [6], "deductible": 1, "claim_limit": 80, "subject_premium": 150, "cover": 100},
+        **{"count_values": [6, None], "deductible": 1, "claim_limit": 80, "subject_premium": 150, "cover": 100},
     },
     "Exposure rating": {
         **{
@@ -32,7 +32,8 @@ INPUTS = {
     },
     "Portfolio": {
         **{"shared_contagion": 0.1, "level": 0.95, "mean_count_1": None, "size_family_1": None},
-        **{"mean_count_2": 3, "size_family_2": "constant", "size_values_2": [2]},
+        **{"mean_count_2": 3, "size_family_2": "constant", "size_values_2": [2, None]},
+        **{"size_names_2": ["value"], "size_names_3": ["value"]},
         **{"mean_count_3": 0.5, "size_family_3": "constant", "size_values_3": [30, None, None, 7]},
     },
     "Reserving": {

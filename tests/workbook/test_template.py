@@ -14,16 +14,16 @@ from aggclaims_xl.methods.table import METHODS
 from aggclaims_xl.model.catalogue import COUNTS, SIZES
 from aggclaims_xl.sheet import FUNCTIONS
 from tests import reference
-from tests.workbook.reading import named_cells, stored
-from workbook import TEMPLATE, styles
+from tests.workbook.reading import is_input, named_cells, stored
+from workbook import TEMPLATE
 from workbook.sheets.start import NOT_LIVE
 
-#: Older than Excel 2010 and in Calc, so that they need no prefix in the file.
+#: In Calc, and in Excel 2013.
 PORTABLE = {
     *("ABS", "AND", "CHOOSE", "COUNT", "COUNTA", "COUNTIF", "EXP", "HYPERLINK", "IF", "IFERROR", "INDEX", "INT"),
     *("ISBLANK", "ISERROR", "ISNUMBER", "LOG10", "LOOKUP", "MATCH", "MAX", "MIN", "MOD", "NA", "NORMSDIST", "NOW"),
     *("OR", "RANK", "ROUND", "ROW", "ROWS", "SMALL", "SQRT", "SUBSTITUTE", "SUM", "SUMPRODUCT", "TRANSPOSE"),
-    *("COLUMN", "FIND", "LARGE", "LEFT", "LEN"),
+    *("COLUMN", "FIND", "LARGE", "LEFT", "LEN", "ADDRESS", "ISNA", "NOT", "_xlfn.ISFORMULA"),
 }
 
 
@@ -81,6 +81,12 @@ def test_opening_it_keeps_the_stored_values(parts):
     assert not [name for name in parts if "vba" in name.lower() or "externalLink" in name]
 
 
+def test_nothing_is_calculated_on_opening_but_the_line_that_says_whether_the_add_in_is_live(book):
+    names = [defined.attr_text for scope in (book, *book) for defined in scope.defined_names.values()]
+    on_opening = r":INDEX\(|\b(OFFSET|INDIRECT|NOW|TODAY|RAND|CELL|INFO)\("
+    assert [text for text in (*names, *formulas(book)) if re.search(on_opening, text)] == [book["Start"]["B4"].value]
+
+
 def test_every_sheet_is_set_up_to_scroll_and_print(book):
     for sheet in book:
         assert sheet.freeze_panes
@@ -92,10 +98,10 @@ def test_every_sheet_is_set_up_to_scroll_and_print(book):
 
 def test_every_input_has_a_name(book):
     for sheet in book.worksheets[1:]:
-        ranges = [name for name, defined in sheet.defined_names.items() if "INDEX(" not in defined.attr_text]
+        ranges = [name for name, defined in sheet.defined_names.items() if "(" not in defined.attr_text]
         named = {cell.coordinate for name in ranges for row in named_cells(sheet, name) for cell in row}
         for cell in (cell for row in sheet.iter_rows() for cell in row):
-            if cell.value is not None and cell.fill.fgColor.rgb == "FF" + styles.INPUT["bg_color"][1:]:
+            if cell.value is not None and is_input(cell):
                 assert cell.data_type != "f"
                 assert cell.coordinate in named
 

@@ -10,9 +10,9 @@ from workbook.portfolio import spelt, text_row
 from workbook.tables import Column, figures, groups, padded, table
 
 _LINES = (
-    Line("Motor", 400, None, "lognormal", (8_000, 2, None), 1_000_000),
-    Line("Property", 60, None, "gamma", (30_000, 1.5, None)),
-    Line("Liability", 5, None, "pareto", (300_000, 2.5, None), 3_000_000),
+    Line("Motor", 400, None, "lognormal", {"mean": 8_000, "cv": 2}, 1_000_000),
+    Line("Property", 60, None, "gamma", {"mean": 30_000, "cv": 1.5}),
+    Line("Liability", 5, None, "pareto", {"scale": 300_000, "shape": 2.5}, 3_000_000),
 )
 _LEVELS = (0.75, 0.9, 0.95, 0.99, 0.995)
 _CORRELATION = Rule("a number from −1 to 1", (">=-1", "<=1"), optional=True)

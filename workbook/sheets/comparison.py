@@ -6,9 +6,9 @@ from workbook import charts, portfolio, styles
 from workbook.area import B, D, F
 from workbook.charts import Axis
 from workbook.inputs import PROBABILITY, Choice, field, verdict
-from workbook.page import Page, Sheet
+from workbook.page import Kind, Page, Sheet
 from workbook.portfolio import METHOD_LIST, MODEL, stepped
-from workbook.tables import Column, groups, headings_of, table
+from workbook.tables import Column, groups, headings_of, may_lack, table
 
 _OTHERS = [method for method in METHODS if method is not EXACT]
 #: What is compared: the label, the call's beginning, a name and a style.
@@ -29,8 +29,8 @@ _POINTS = 36
 
 def _write(page: Page) -> None:
     top = page.section("Portfolio")
-    portfolio.count_inputs(page, "poisson", 50)
-    portfolio.size_inputs(page, "gamma", 10_000, 1.5)
+    portfolio.count_inputs(page, "poisson", mean=50)
+    portfolio.size_inputs(page, "gamma", mean=10_000, cv=1.5)
     field(page, "Level", "level", 0.99, styles.percent(1), PROBABILITY, "Tail chance and premium are at the exact VaR")
     field(page, "Rank by the error in", "ranked_by", "Premium", {}, Choice(_LABELS), "Pick from the list")
     unknown = f"ISERROR(MATCH(ranked_by,{_LABEL_ARRAY},0))"
@@ -67,7 +67,7 @@ def _ranking(page: Page) -> None:
         columns.append(Column("Error", f'=IFERROR([ranked_{name}]/exact_{name}-1,"n/a")', _ERROR, f"{name}_errors"))
     digits = f'=IF(SMALL(misses,[places])<{_LAST},MAX(-LOG10(MAX(SMALL(misses,[places]),1E-9)),0),"n/a")'
     columns.append(Column("Correct digits", digits, styles.decimals(1), "digits"))
-    table(page, len(_OTHERS), columns)
+    table(page, len(_OTHERS), [*columns[:2], *may_lack(*columns[2:])])
     for label, _, name, _ in _QUANTITIES:
         page.highlight(page[f"{name}_errors"], f'ranked_by="{label}"', styles.KEY)
     page.note(
@@ -82,7 +82,13 @@ def _curve_inputs(page: Page) -> None:
         cell = field(page, f"Curve {k}", f"curve_{k}", method, {}, METHOD_LIST)
         page.set_height(cell.row, 46)
         check = f'=IF(ISERROR(claim_count&claim_size),"",AGG_CHECK(curve_{k},{MODEL}))'
-        verdict(page, cell._replace(column=D, width=page.last - D + 1), check, f"curve_check_{k}", in_banner=False)
+        verdict(
+            page,
+            cell._replace(column=D, width=page.last - D + 1),
+            check,
+            f"curve_check_{k}",
+            banner_if=f"COUNT(INDEX(curves,0,{k}))=0",
+        )
 
 
 def _as_called(method: Method) -> str:
@@ -105,7 +111,7 @@ def _workings(page: Page) -> None:
     columns = [
         Column("Total", stepped("amounts", "chart_from", "chart_step", _POINTS), styles.MONEY, "amounts"),
         Column("Exact tail", f'=AGG_SF(amounts,"exact",{MODEL})', styles.percent(4), "exact_tails"),
-        Column(headings, f"=IFERROR(AGG_SF(amounts,charted,{MODEL})/exact_tails-1,NA())", _ERROR, "curves"),
+        *may_lack(Column(headings, f"=IFERROR(AGG_SF(amounts,charted,{MODEL})/exact_tails-1,NA())", _ERROR, "curves")),
     ]
     table(page, _POINTS, columns, F)
     page.name("charted", headings_of(page["curves"]))
@@ -120,7 +126,7 @@ def _unranked(page: Page) -> None:
         Column("As it is called", list(map(_as_called, _OTHERS)), styles.LEFT, "methods", span=2),
         Column("Method", [method.name for method in _OTHERS], styles.LEFT, "method_names", span=2),
         *(
-            Column(label, f'=IFERROR({call},methods,{MODEL}),"n/a")', style, f"{name}_values")
+            Column(label, f'=IFERROR({call},methods,{MODEL}),"n/a")', style, f"{name}_values", kind=Kind.MAY_LACK)
             for label, call, name, style in _QUANTITIES
         ),
         Column("Size of error", miss, styles.SCIENTIFIC, "misses"),

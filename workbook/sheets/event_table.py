@@ -30,15 +30,16 @@ def _write(page: Page) -> None:
     headings = ("Event, if you like", "Rate a year", "Mean loss", "Its sd", "Exposure")
     looks = (styles.GENERAL, styles.decimals(5), *[styles.decimals(0)] * 3)
     title = "Paste an event loss table here, without its headings"
-    area = pasting.paste_area(page, "events", _MOST_EVENTS, title, headings, synthetic_events(), looks)
-    page.name("rates", area.columns(1))
-    _summary(page, area)
+    sample = pasting.Sample(synthetic_events(), labels=(0, 1))
+    pasted = pasting.paste_area(page, "events", _MOST_EVENTS, title, headings, sample, looks)
+    page.name("rates", pasted.cells.columns(1))
+    _summary(page, pasted)
     top = page.section("Losses by return period")
     _curves(page)
     beside = charts.slot(page, top, True, page.row - top)
     _layer(page)
     page.workings()
-    pasting.filled_rows(page, "event_list", area.columns(1, 4))
+    pasting.data_in_use(page, "event_list", pasted, pasted.cells.columns(1, 4))
     count = '=AGG_FREQUENCY("negbin","mean",total_rate,"contagion",IF(contagion="",0,contagion))'
     portfolio.text_row(page, "Event count, as a text", count, "event_count")
     terms = f'="events(deductible="&{portfolio.spelt("retention")}&",limit="&{portfolio.spelt("layer_limit")}&")"'
@@ -49,16 +50,17 @@ def _write(page: Page) -> None:
     charts.curves(page, beside, "Aggregate and occurrence curves", page["periods"], series, axes)
 
 
-def _summary(page: Page, area: Area) -> None:
+def _summary(page: Page, pasted: pasting.PasteArea) -> None:
     top = page.section("Paste your event loss table from column N", (H, "The year"))
     field(page, "Contagion", "contagion", None, {}, NOT_NEGATIVE.or_blank(), "For clustered events; blank is Poisson")
-    too_long = f"The sheet holds {area.height:,} events, in columns N to R. Clear what lies beyond."
+    too_long = f"The sheet holds {_MOST_EVENTS:,} events. For more, use the functions on your own sheet."
+    too_wide = "Something stands to the right of column R. Clear it, and paste only the five columns of the headings."
     why = f'AGG_WHY("AGG_QUANTILE",levels,"auto",{_MODEL})'
     rates = first_broken(
         ("Rate", "rates", NOT_NEGATIVE.or_blank()),
         otherwise=f'IF(total_rate>0,{why},"Give at least one event, with its rate.")',
     )
-    verdict(page, page.across(B, F, 3), f'=IF({pasting.overflows(area)},"{too_long}",{rates[1:]})', "table_check")
+    verdict(page, page.across(B, F, 3), f"={pasted.fault(too_long, too_wide, rates[1:])}", "table_check")
     advice = (
         "The table comes with 60 synthetic events. A loss is beta from 0 to its exposure; with no sd it is the mean. "
         "Where your model gives a correlated and an independent sd, combine them as its maker says."
@@ -136,5 +138,4 @@ SHEET = Sheet(
     "Event table",
     "Paste an event loss table, and get its occurrence and aggregate curves and the price of a layer",
     _write,
-    calls=20,
 )

@@ -3,16 +3,16 @@
 from workbook import charts, lines, portfolio, pricing, styles
 from workbook.area import Area, B, C, F, H
 from workbook.charts import Axis
-from workbook.inputs import NOT_NEGATIVE, OK, PART, POSITIVE, PROBABILITY, Rule, field, verdict
+from workbook.inputs import NOT_NEGATIVE, PART, POSITIVE, PROBABILITY, Rule, field, verdict
 from workbook.lines import Line, Result
 from workbook.page import Page, Sheet
 from workbook.portfolio import stepped
 from workbook.tables import Column, figure, figures, groups, table
 
 _LINES = (
-    Line("Property, large losses", 4, None, "pareto1", (500_000, 1.8, None), 25_000_000),
-    Line("Motor liability", 60, 0.05, "lognormal", (120_000, 2.5, None)),
-    Line("General liability", 8, None, "pareto", (600_000, 2.5, None), 10_000_000),
+    Line("Property, large losses", 4, None, "pareto1", {"min": 500_000, "shape": 1.8}, 25_000_000),
+    Line("Motor liability", 60, 0.05, "lognormal", {"mean": 120_000, "cv": 2.5}),
+    Line("General liability", 8, None, "pareto", {"scale": 600_000, "shape": 2.5}, 10_000_000),
 )
 _RESULTS = (
     Result(
@@ -117,7 +117,7 @@ def _price(page: Page, top: int) -> None:
     )
     page.put(page.across(H, height=2), basis, styles.NOTE | styles.WRAPPED | {"valign": "vcenter"})
     remote = "A figure above is in error. If no other note is red, the layer is too far in the tail to compute."
-    check = f'=IF(ISERROR(chance+exhaustion+line_rate),"{remote}","{OK}")'
+    check = f'=IF(ISERROR(chance+exhaustion+line_rate),"{remote}","")'
     verdict(page, page.across(H, height=2), check, "price_check")
 
 

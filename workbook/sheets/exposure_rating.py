@@ -17,7 +17,7 @@ _PROFILE = (
     (6_000_000, 900_000, 3),
     (12_000_000, 600_000, 4),
     (25_000_000, 300_000, 4),
-    *[(None, None, None)] * 8,
+    *[(None, None, None)] * 18,
 )
 _POINTS = 41
 _MODEL = "ground_up_count,layer_size"
@@ -61,6 +61,10 @@ def _write(page: Page) -> None:
     )
 
 
+def _if_whole(total: str) -> str:
+    return f"=IF(bands_beyond>0,NA(),{total})"
+
+
 def _check(page: Page) -> None:
     filled = '(sums_insured<>"")+(premiums<>"")'
     gaps = f'SUMPRODUCT(({filled}>0)*({filled}+(curves<>"")<3))'
@@ -71,17 +75,19 @@ def _check(page: Page) -> None:
         ("Premium", "premiums", NOT_NEGATIVE.or_blank()),
         ("Curve", "curves", NOT_NEGATIVE.or_blank()),
     )
-    verdict(page, page.across(B, F, 3), first_broken(*rules, otherwise=complete), "profile_check")
+    too_many = f"The table holds {len(_PROFILE)} bands. Join bands of like size, and undo what stands below it."
+    check = f'=IF(bands_beyond>0,"{too_many}",{first_broken(*rules, otherwise=complete)[1:]})'
+    verdict(page, page.across(B, F, 3), check, "profile_check")
 
 
 def _price(page: Page) -> None:
     money, rate = styles.MONEY, styles.percent(2)
     figures(
         page,
-        ("Subject premium", "=SUM(premiums)", money, "subject_premium"),
-        ("Claims a year to the layer", "=SUMPRODUCT(counts,reaching)", styles.decimals(3), "layer_count"),
+        ("Subject premium", _if_whole("SUM(premiums)"), money, "subject_premium"),
+        ("Claims a year to the layer", _if_whole("SUMPRODUCT(counts,reaching)"), styles.decimals(3), "layer_count"),
         ("Chance of a recovery", "=1-EXP(-layer_count)", rate, "chance"),
-        ("Pure premium", "=SUM(layer_losses)", money | styles.KEY, "pure_premium"),
+        ("Pure premium", _if_whole("SUM(layer_losses)"), money | styles.KEY, "pure_premium"),
         ("Standard deviation of what the layer pays", f"=INDEX(AGG_STATS({_MODEL}),2,2)", money, "deviation"),
         ("Value at risk of what the layer pays", f'=AGG_QUANTILE(level,"auto",{_MODEL})', money, "value_at_risk"),
         ("Gross premium", f"={pricing.gross('pure_premium', 'deviation')}", money | styles.KEY, "gross_premium"),
@@ -123,6 +129,8 @@ def _profile(page: Page) -> None:
         Column("Rate on premium", each("loss_ratio*([below_top]-[below])", "layer_losses"), styles.percent(2)),
     ]
     table(page, len(_PROFILE), columns)
+    # A row stays empty, so that one band too many overwrites nothing.
+    page.reserve(page.across())
     page.note(
         "The curves are Bernegger's (MBBEFD): the greater c, the rarer a total loss. The spread of the year's total "
         "takes the number of claims to be Poisson. The profile that comes is invented."
@@ -130,8 +138,10 @@ def _profile(page: Page) -> None:
 
 
 def _workings(page: Page) -> None:
-    page.workings()
-    figure(page, "All claims a year", "=SUM(counts)", styles.decimals(1), "ground_up_count")
+    profile, end = page["sums_insured"]._replace(width=3), page.workings() - 1
+    beyond = f"=COUNT({profile._replace(height=end - profile.row)})-COUNT({profile})"
+    figure(page, "Numbers below the last band", beyond, styles.decimals(0), "bands_beyond")
+    figure(page, "All claims a year", _if_whole("SUM(counts)"), styles.decimals(1), "ground_up_count")
     mixture = 'AGG_SEVERITY("mixture","sizes",sizes,"weights",counts'
     portfolio.text_row(page, "A claim from any band", f"={mixture})", "claim_size")
     portfolio.text_row(

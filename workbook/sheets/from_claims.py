@@ -6,9 +6,10 @@ from aggclaims_xl.analysis.fitting.sizes import FAMILIES
 from workbook import charts, pasting, portfolio, pricing, styles
 from workbook.area import Area, B, C, F, H, L
 from workbook.charts import Axis, Pen
-from workbook.inputs import NOT_NEGATIVE, OK, POSITIVE, Choice, field, verdict
-from workbook.page import Page, Sheet
-from workbook.tables import Column, figure, figures, table
+from workbook.checks import NO_NEED
+from workbook.inputs import NOT_NEGATIVE, POSITIVE, Choice, field, verdict
+from workbook.page import Kind, Page, Sheet
+from workbook.tables import Column, figure, figures, may_lack, table
 
 _MODEL = "claim_count,claim_size,claim_list"
 _DATA = "claim_list,threshold,censored_at"
@@ -27,11 +28,11 @@ def synthetic_claims() -> list[int]:
 
 def _write(page: Page) -> None:
     origin = f'=IF(SUM(claims)={sum(synthetic_claims())},"Synthetic sample","Your own list")'
-    sample = [[claim] for claim in synthetic_claims()]
+    sample = pasting.Sample([[claim] for claim in synthetic_claims()])
     listed = pasting.paste_area(
         page, "claims", _MOST_CLAIMS, "Paste claims here", [origin], sample, [styles.decimals(0)]
     )
-    page.name("list_origin", Area(1, listed.column))
+    page.name("list_origin", Area(1, listed.cells.column))
     _claims(page, listed)
     _fits(page)
     top = page.section("3. Next year's claims", (H - 1, "  The fit against the claims"))
@@ -51,7 +52,7 @@ def _write(page: Page) -> None:
     _draws(page)
 
 
-def _claims(page: Page, listed: Area) -> None:
+def _claims(page: Page, listed: pasting.PasteArea) -> None:
     top = page.section("1. Paste your claims into column N", (H, "The list, before deductible and limit"))
     amount, families = styles.PARAMETER, Choice(("best", "none", *FAMILIES))
     field(
@@ -75,7 +76,7 @@ def _claims(page: Page, listed: Area) -> None:
     field(
         page, "Curve for the tail", "tail_family", "best", {}, families, "best is by AIC; none takes the list as it is"
     )
-    check = f'=IF({_NO_FIT},"{OK}",AGG_WHY("AGG_FIT",tail_family,{_DATA}))'
+    check = f'=IF(OR({_NO_FIT},ISERROR(mean_claim)),"",AGG_WHY("AGG_FIT",tail_family,{_DATA}))'
     verdict(page, page.across(B, F, 3), check, "fit_check")
     advice = (
         "Column N comes with 400 synthetic claims. Clear them and paste your own values, ground-up and at next year's "
@@ -96,11 +97,10 @@ def _claims(page: Page, listed: Area) -> None:
             "tail_share",
         ),
     )
-    too_long = (
-        f"Only the first {listed.height:,} rows of column N are used. For more, use the functions on your own sheet."
-    )
-    unreadable = f'IF(ISERROR(mean_claim),AGG_CHECK("normal",1,"claims",claim_list),"{OK}")'
-    verdict(page, page.across(H, height=4), f'=IF({pasting.overflows(listed)},"{too_long}",{unreadable})', "list_check")
+    too_long = f"The sheet holds {_MOST_CLAIMS:,} claims. For more, use the functions on your own sheet."
+    too_wide = "Something stands to the right of column N. Paste the amounts alone, with no dates or other columns."
+    fault = listed.fault(too_long, too_wide, 'AGG_WHY("AGG_MOMENTS",claim_list)')
+    verdict(page, page.across(H, height=4), f"={fault}", "list_check")
 
 
 def _fits(page: Page) -> None:
@@ -123,7 +123,7 @@ def _fits(page: Page) -> None:
             span=6,
         ),
     ]
-    table(page, len(FAMILIES), columns)
+    table(page, len(FAMILIES), [*may_lack(columns[0]), columns[1], *may_lack(*columns[2:])])
     page.highlight(
         page["fit_families"],
         f'LEFT(tail_size,LEN({page["fit_families"].relative})+1)={page["fit_families"].relative}&"("',
@@ -141,7 +141,7 @@ def _fits(page: Page) -> None:
 
 
 def _portfolio(page: Page) -> None:
-    portfolio.count_inputs(page, "negbin", 80, 0.01)
+    portfolio.count_inputs(page, "negbin", mean=80, contagion=0.01)
     amount = styles.PARAMETER
     field(
         page,
@@ -188,15 +188,22 @@ def _range(page: Page) -> None:
         "One fit in twenty has a heavier tail",
         "No claim can exceed the largest listed",
     )
-    gross = f'=IFERROR({pricing.gross("[range_pure]", "[range_deviations]")},"n/a")'
+
+    def priced(call: str) -> str:
+        return f'=IFERROR({call},IF(claim_sizes={NO_NEED},{NO_NEED},"n/a"))'
+
+    def derived(formula: str) -> str:
+        return f'=IFERROR({formula},IF([range_pure]={NO_NEED},{NO_NEED},"n/a"))'
+
+    gross = derived(pricing.gross("[range_pure]", "[range_deviations]"))
     columns = [
         Column("Basis", bases, styles.LEFT),
-        Column("Pure premium", f'=IFERROR(AGG_LAYER({layer}),"n/a")', styles.MONEY, "range_pure"),
-        Column("Standard deviation", f'=IFERROR(AGG_LAYER_SD({layer}),"n/a")', styles.MONEY, "range_deviations"),
+        Column("Pure premium", priced(f"AGG_LAYER({layer})"), styles.MONEY, "range_pure"),
+        Column("Standard deviation", priced(f"AGG_LAYER_SD({layer})"), styles.MONEY, "range_deviations"),
         Column("Gross premium", gross, styles.MONEY | styles.KEY, "range_gross"),
         Column(
             "Against the quote",
-            '=IFERROR([range_gross]/gross_premium-1,"n/a")',
+            derived("[range_gross]/gross_premium-1"),
             styles.number("#,##0%", "+{0};-{0};{0}"),
         ),
         Column("Meaning", meanings, styles.NOTE | styles.INDENTED, span=6),
@@ -208,9 +215,9 @@ def _range(page: Page) -> None:
     )
 
 
-def _splices(page: Page, listed: Area) -> None:
+def _splices(page: Page, listed: pasting.PasteArea) -> None:
     page.workings()
-    pasting.filled_rows(page, "claim_list", listed)
+    pasting.data_in_use(page, "claim_list", listed, listed.cells)
     row = page.across().row
     page.put(Area(row, B), "Raw moments of the list", styles.CELL)
     page.array(Area(row, C, 1, 4), "=AGG_MOMENTS(claim_list,4)", styles.CELL | styles.number("0.000E+00"), "moments")
@@ -225,7 +232,7 @@ def _splices(page: Page, listed: Area) -> None:
     portfolio.text_row(page, "Weights of the two", weights, "splice_weights")
     alone = '"claims("&claim_terms&"values=column1)"'
 
-    def spliced(tail: str, otherwise: str = '"n/a"') -> str:
+    def spliced(tail: str, otherwise: str = NO_NEED) -> str:
         return f'=IF({_NO_FIT},{otherwise},"mixture(sizes=["&body_size&";"&{tail}&"],"&claim_terms&splice_weights&")")'
 
     def drawn(end: str) -> str:
@@ -242,12 +249,14 @@ def _plot(page: Page, place: Area) -> None:
     page.workings("the fits, and their plot")
     raw = page.across(B, B + 8, len(FAMILIES) + 1)
     page.array(raw, f'=IFERROR(AGG_FITS({_DATA}),"n/a")', styles.CELL | styles.SMALL | {"shrink": True}, "fit_table")
+    page.mark(raw, Kind.MAY_LACK)
     page.row += 1
     figure(
         page, "Claims from the threshold up", "=MAX(ROUND(tail_share*listed,0),2)", styles.decimals(0), "tail_claims"
     )
     other = '=INDEX(fit_table,IF(INDEX(fit_table,2,2)&""=tail_size&"",3,2),2)'
     figure(page, "The best other curve", other, styles.CODE, "other_size")
+    page.mark(page["other_size"], Kind.MAY_LACK)
     level = f"=1-tail_share*(tail_claims^(-[steps]/{_POINTS - 1})-0.5/tail_claims)"
     of_claims = '=AGG_SIZE(plotted_claims*(1-0.000000001),"sf","claims",claim_list)/tail_share'
     chance = styles.percent(2)
@@ -263,13 +272,13 @@ def _plot(page: Page, place: Area) -> None:
         Column("Claims", of_claims, chance, "of_claims"),
         Column("The curve in use", '=IFERROR(AGG_SIZE(plotted_claims,"sf",tail_size),NA())', chance, "of_fit"),
         Column(
-            ['=IFERROR(LEFT(other_size,FIND("(",other_size)-1),"n/a")'],
+            ['=IFERROR(LEFT(other_size,FIND("(",other_size)-1),"No other")'],
             '=IFERROR(AGG_SIZE(plotted_claims,"sf",other_size),NA())',
             chance,
             "of_other",
         ),
     ]
-    table(page, _POINTS, columns)
+    table(page, _POINTS, [*columns[:4], *may_lack(*columns[4:])])
     series = [page[name] for name in ("of_claims", "of_fit", "of_other")]
     axes = Axis("Claim", charts.AMOUNTS), Axis("Share as large (log scale)", "0.0%", logarithmic=True)
     pens = Pen(styles.NAVY, dots=True), Pen(styles.ORANGE), Pen(styles.TEAL, "dash", 1.25)
@@ -285,10 +294,10 @@ def _draws(page: Page) -> None:
     # A draw with an infinite mean is the heaviest of all.
     payment = f'=IF(claim_limit="",IFERROR({excess},1E+300),{layer})'
     columns = [
-        Column("Mean payment", f'=IF({_NO_FIT},"n/a",{payment[1:]})', styles.MONEY, "draw_payments"),
+        Column("Mean payment", f"=IF({_NO_FIT},{NO_NEED},{payment[1:]})", styles.MONEY, "draw_payments"),
         Column(
             "Draw",
-            f'=IF({_NO_FIT},"n/a",AGG_FIT_DRAWS({_DRAWS},1,tail_family,{_DATA}))',
+            f"=IF({_NO_FIT},{NO_NEED},AGG_FIT_DRAWS({_DRAWS},1,tail_family,{_DATA}))",
             styles.CODE | styles.INDENTED,
             "draws",
         ),

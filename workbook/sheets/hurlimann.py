@@ -4,11 +4,12 @@ from aggclaims_xl.analysis.bounds.constants import C0_ALIKE, C0_HURLIMANN, C0_PO
 from workbook import charts, portfolio, styles
 from workbook.area import Area, B, C, F
 from workbook.charts import Axis, Pen
-from workbook.inputs import OK, POSITIVE, Choice, field, verdict
+from workbook.checks import OK
+from workbook.inputs import POSITIVE, Choice, field, verdict
 from workbook.page import Page, Sheet
 from workbook.portfolio import MODEL
 from workbook.sheets.hurlimann_tables import TABLES, paper_table, table_workings
-from workbook.tables import Column, groups, table
+from workbook.tables import Column, groups, may_lack, table
 
 _MOMENTS = (1.2e2, 5.06e4, 3.75e7, 5.12e10, 1.12e14, 3.2e17)
 _BAND_POINTS = 21
@@ -92,7 +93,7 @@ def _bands(page: Page, place: Area) -> None:
         Column((*michel, "Esscher, lower", "Esscher, upper"), bands("his_constant"), _SHARE, "bands"),
         Column((*michel, "Sharpened, lower", "Sharpened, upper"), bands("poisson_constant"), _SHARE, "sharp_bands"),
     ]
-    table(page, _BAND_POINTS, columns)
+    table(page, _BAND_POINTS, [columns[0], *may_lack(*columns[1:])])
     series = [*page["bands"].split(), *page["sharp_bands"].split()[2:]]
     axes = _Z, Axis("Bound ÷ normal tail − 1", "0%")
     charts.curves(page, place, "Bands for the chance of a larger total", page["band_z"], series, axes, _BANDS)
@@ -100,8 +101,8 @@ def _bands(page: Page, place: Area) -> None:
 
 def _own_model(page: Page) -> Area:
     top = page.section("The same bounds on your own model")
-    portfolio.count_inputs(page, "poisson", 5_000)
-    portfolio.size_inputs(page, "gamma", 2_000, 1.2)
+    portfolio.count_inputs(page, "poisson", mean=5_000)
+    portfolio.size_inputs(page, "gamma", mean=2_000, cv=1.2)
     field(page, "Quantity", "quantity", "sf", {}, Choice(("sf", "stoploss")), "The chance above x, or the premium")
     field(page, "Another bound", "bound", "chernoff", {}, Choice("=bound_list", open=True), "For the last two columns")
     unknown = 'AND(quantity<>"sf",quantity<>"stoploss")', "Pick sf or stoploss as the quantity."
@@ -127,7 +128,7 @@ def _own_model(page: Page) -> Area:
             for name, (_, bound) in pairs.items()
         ),
     ]
-    table(page, _OWN_POINTS, columns)
+    table(page, _OWN_POINTS, [*columns[:4], *may_lack(*columns[4:])])
     page.note("Each is clipped to what is possible. For the cause of an n/a, pick that bound above.")
     return beside
 
@@ -146,7 +147,7 @@ def _own_chart(page: Page, place: Area) -> None:
         Column((f"{title}, lower", f"{title}, upper"), f"=IFERROR({name}/own_exact-1,NA())", _SHARE, f"{name}_ratios")
         for title, name in (("Esscher", "own_his"), ("Best", "own_best"))
     ]
-    table(page, _OWN_POINTS, columns, F)
+    table(page, _OWN_POINTS, may_lack(*columns), F)
     series = [*page["own_his_ratios"].split(), *page["own_best_ratios"].split()]
     axes = _Z, Axis("Bound ÷ exact − 1", "0%")
     charts.curves(page, place, "Proven bands around the exact value", page["own_z"], series, axes, _BANDS[2:])

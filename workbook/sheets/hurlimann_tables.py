@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from workbook import styles
 from workbook.area import B
-from workbook.inputs import NOT_NEGATIVE, OK, POSITIVE, first_broken, verdict
+from workbook.checks import OK
+from workbook.inputs import NOT_NEGATIVE, POSITIVE, first_broken, verdict
 from workbook.page import Page
 from workbook.printed import HURLIMANN_TABLES
 from workbook.styles import Style

@@ -3,8 +3,9 @@
 from workbook import charts, portfolio, styles
 from workbook.area import Area, B, C, E, F, H
 from workbook.charts import Axis
-from workbook.inputs import NUMBER, OK, POSITIVE, Choice, Rule, field, first_broken, verdict
-from workbook.page import Page, Sheet
+from workbook.checks import OK
+from workbook.inputs import NUMBER, POSITIVE, Choice, Rule, field, first_broken, verdict
+from workbook.page import Kind, Page, Sheet
 from workbook.printed import PENTIKAINEN_APPENDIX, PENTIKAINEN_MEASURES
 from workbook.tables import Column, groups, table
 
@@ -205,7 +206,7 @@ def _chart(page: Page, place: Area) -> None:
     for method, title in _METHODS.items():
         computed = chosen([f"{method}_{k}" for k in _CASES])
         rows = [f"=IFERROR(INDEX({computed},{j})/INDEX({exact},{j})-1,NA())" for j in range(1, _HEIGHT + 1)]
-        columns.append(Column(title, rows, styles.percent(1), f"chart_{method}"))
+        columns.append(Column(title, rows, styles.percent(1), f"chart_{method}", kind=Kind.MAY_LACK))
     table(page, _HEIGHT, columns)
     note = (
         "Approximation ÷ exact − 1. In cases 1, 2 and 4 the exact figure is the printed one, whose rounding swamps "

@@ -12,7 +12,7 @@ from aggclaims_xl.sheet.declaration import Argument, Cell, Function
 from aggclaims_xl.sheet.models import MODEL
 from workbook import styles
 from workbook.page import Page, Sheet, Value
-from workbook.portfolio import SLOTS, asked_parameters, forms, is_parametric
+from workbook.portfolio import SLOTS, forms, is_parametric, usual_parameters
 from workbook.tables import Column, table
 
 _TEXT = styles.SMALL | styles.LEFT | styles.WRAPPED
@@ -122,16 +122,16 @@ def _families(page: Page, kind: str, title: str, entries: Sequence[Entry], note:
     entries = sorted(entries, key=lambda entry: not is_parametric(entry))
     asked: list[Value] = []
     for entry in entries:
-        asked += [*(asked_parameters(entry) if is_parametric(entry) else ()), *[None] * SLOTS][:SLOTS]
+        asked += [*(usual_parameters(entry) if is_parametric(entry) else ()), *[None] * SLOTS][:SLOTS]
     columns = [
         *_described(entries, f"{kind}_list"),
-        Column(("Asked first", "Second", "Third"), asked, _TEXT | styles.NOTE, f"{kind}_asked"),
+        Column(("Usual names", "Second", "Third"), asked, _TEXT | styles.NOTE, f"{kind}_asked"),
     ]
     table(page, len(entries), columns)
     listed = sum(map(is_parametric, entries))
     page.name(f"{kind}_families", page[f"{kind}_list"].rows(0, listed), everywhere=True)
     page.name(f"{kind}_parameters", page[f"{kind}_asked"].rows(0, listed), everywhere=True)
-    page.note(f"{note} The last three columns are the parameters that the other sheets ask for.")
+    page.note(f"{note} The last three columns are the names that the other sheets offer in their lists.")
 
 
 SHEET = Sheet("Reference", "Every function, method, bound, claim count and claim size", _write, styles.GREY)

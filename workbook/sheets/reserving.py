@@ -7,10 +7,11 @@ from aggclaims_xl.methods.moments import MOMENT_METHODS
 from workbook import charts, pasting, portfolio, styles
 from workbook.area import Area, B, C, F, H, L
 from workbook.charts import Axis
-from workbook.inputs import NUMBER, OK, POSITIVE, PROBABILITY, Choice, field, first_broken, restrict, verdict
+from workbook.checks import OK
+from workbook.inputs import NUMBER, POSITIVE, PROBABILITY, Choice, field, first_broken, restrict, verdict
 from workbook.page import Page, Sheet, Value
 from workbook.portfolio import stepped
-from workbook.tables import Column, figure, figures, groups, headings_of, padded, table
+from workbook.tables import Column, figure, figures, groups, headings_of, may_lack, padded, table
 
 _MODEL = '"aggregate",reserve_statistics'
 _METHODS = [method for method in MOMENT_METHODS if method.moments <= 4]
@@ -18,7 +19,7 @@ _LEVELS = (0.5, 0.75, 0.9, 0.95, 0.99)
 _POINTS = 41
 _MOST_ORIGINS, _SHOWN_ORIGINS = 40, 10
 _ERRORS = ("mack", "mack, one year", "odp")
-_CALL = 'triangle,IF(error_model="mack, one year","mack",error_model),amounts_are'
+_CALL = 'triangle_used,IF(error_model="mack, one year","mack",error_model),amounts_are'
 #: The share of an origin's claims that is paid at each age.
 _PATTERN = (0.14, 0.24, 0.21, 0.15, 0.1, 0.07, 0.04, 0.025, 0.015, 0.01)
 
@@ -39,12 +40,13 @@ def _write(page: Page) -> None:
         "Paste a triangle here, with or without its origins and ages",
         [styles.GENERAL, *[styles.decimals(0)] * _MOST_ORIGINS],
     )
-    area = pasting.paste_area(page, "triangle", width + 3, title, [None] * width, synthetic_triangle(), looks)
-    beside = _triangle(page, area)
+    sample = pasting.Sample(synthetic_triangle(), labels=(1, 1))
+    pasted = pasting.paste_area(page, "triangle", width + 3, title, [None] * width, sample, looks)
+    beside = _triangle(page, pasted)
     _reserve(page)
     _by_method(page)
     row = charts.make_room(page, page.row, 18)
-    _workings(page)
+    _workings(page, pasted)
     page.scale = "best_estimate"
     series, axes = [page["latest"], page["reserves"]], (Axis("Origin"), Axis("Amount", charts.AMOUNTS))
     charts.columns(page, beside, "To date and to come, by origin", page["origins"], series, axes)
@@ -56,7 +58,7 @@ def _write(page: Page) -> None:
     charts.curves(page, place, "Chance of a larger excess", page["amounts"], page["tails"].split(), axes)
 
 
-def _triangle(page: Page, area: Area) -> Area:
+def _triangle(page: Page, pasted: pasting.PasteArea) -> Area:
     top = page.section("1. Paste your triangle from column N, for the chain ladder")
     field(
         page,
@@ -77,7 +79,7 @@ def _triangle(page: Page, area: Area) -> Area:
         "odp is the over-dispersed Poisson",
     )
     too_large = f"The sheet holds {_MOST_ORIGINS} origins and ages. For more, use AGG_RESERVE on your own sheet."
-    why = f'IF({pasting.overflows(area)},"{too_large}",AGG_WHY("AGG_RESERVE",{_CALL}))'
+    why = pasted.fault(too_large, too_large, f'AGG_WHY("AGG_RESERVE",{_CALL})')
     verdict(page, page.across(B, F, 3), f'=IF(COUNT(own_estimate,own_error)=2,"",{why})', "triangle_check")
 
     def of_origins(column: str) -> list[Value]:
@@ -167,7 +169,7 @@ def _by_method(page: Page) -> None:
         Column("As a share", '=IFERROR([margins]/best_estimate,"n/a")', styles.percent(1), "margin_shares"),
         Column("Check", f'=IF(AGG_CHECK(methods,{_MODEL})&""="{OK}","{OK}","Caution")', styles.GENERAL, "cautions"),
     ]
-    table(page, len(_METHODS), columns)
+    table(page, len(_METHODS), [*columns[:2], *may_lack(*columns[2:])])
     levels = headings_of(page["percentiles"])
     for cell, level in zip(levels.cells(), _LEVELS, strict=True):
         page.put(cell, level, styles.INPUT | styles.percent(1))
@@ -180,8 +182,9 @@ def _by_method(page: Page) -> None:
     verdict(page, Area(row, H, 1, L - H + 1), first_broken(("Percentiles", "levels", PROBABILITY)), "level_check")
 
 
-def _workings(page: Page) -> None:
+def _workings(page: Page, pasted: pasting.PasteArea) -> None:
     page.workings()
+    pasting.data_in_use(page, "triangle_used", pasted, pasted.cells)
     page.name("reserve_statistics", Area(page.row, C, 4))
     lognormal_kurtosis = "variation^2*(16+15*variation^2+6*variation^4+variation^6)"
     for label, formula, style in (
@@ -210,7 +213,7 @@ def _workings(page: Page) -> None:
             headings, f"=IFERROR(1/(1/AGG_SF(best_estimate+amounts,charted,{_MODEL})),NA())", styles.percent(4), "tails"
         ),
     ]
-    table(page, _POINTS, columns)
+    table(page, _POINTS, [columns[0], *may_lack(columns[1])])
     page.name("charted", headings_of(page["tails"]))
 
 
@@ -218,5 +221,4 @@ SHEET = Sheet(
     "Reserving",
     "Percentiles and the 99.5% margin of a reserve, from a pasted triangle or from its mean and standard error",
     _write,
-    calls=_MOST_ORIGINS + 16,
 )

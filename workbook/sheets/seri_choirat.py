@@ -4,10 +4,11 @@ from aggclaims_xl.methods.moments import MOMENT_METHODS
 from workbook import charts, portfolio, styles
 from workbook.area import Area, B, F, G
 from workbook.charts import Axis, Pen
-from workbook.inputs import OK, POSITIVE, Choice, field, first_broken, verdict
+from workbook.checks import OK
+from workbook.inputs import POSITIVE, Choice, field, first_broken, verdict
 from workbook.page import Page, Sheet
 from workbook.portfolio import stepped
-from workbook.tables import Column, figure, groups, table
+from workbook.tables import Column, figure, groups, may_lack, table
 
 #: The Poisson mean, and the shape of the gamma claims, whose scale is 1.
 _SCENARIOS = ((100, 2), (10, 2), (100, 0.1), (10, 0.1))
@@ -103,7 +104,7 @@ def _workings(page: Page, k: int) -> None:
         Column("True error", true, error, f"true_errors_{k}"),
         Column(_ORDERS, f"=IFERROR(AGG_ERROR({amounts},method,{{1,2,3}},{model}),NA())", error, f"expansions_{k}"),
     ]
-    table(page, _POINTS, columns, F)
+    table(page, _POINTS, [columns[0], *may_lack(*columns[1:])], F)
 
 
 SHEET = Sheet(

@@ -8,7 +8,7 @@ from workbook import styles
 from workbook.area import Area, B, C, F, G, H
 from workbook.inputs import NUMBER, POSITIVE, PROBABILITY, Choice, field, verdict
 from workbook.page import Page, Sheet
-from workbook.tables import Column, table
+from workbook.tables import Column, may_lack, table
 
 LIVE_CELL = "add_in"
 LIVE = "The add-in is live: every figure follows its inputs."
@@ -101,11 +101,13 @@ def _side_by_side(page: Page) -> None:
 
     columns = [
         Column("Method", [method.name for method in MOMENT_METHODS], styles.LEFT, "methods"),
-        Column("Chance of at most x", each("AGG_CDF(x,methods"), styles.decimals(5), "cdfs"),
-        Column("Estimated error", each("AGG_ERROR(x,methods,0"), styles.decimals(6)),
-        Column("Stop-loss premium", each("AGG_STOPLOSS(x,methods"), styles.decimals(5)),
-        Column("Value at risk", each("AGG_QUANTILE(p,methods"), styles.decimals(2)),
-        Column("Tail value at risk", each("AGG_TVAR(p,methods"), styles.decimals(2)),
+        *may_lack(
+            Column("Chance of at most x", each("AGG_CDF(x,methods"), styles.decimals(5), "cdfs"),
+            Column("Estimated error", each("AGG_ERROR(x,methods,0"), styles.decimals(6)),
+            Column("Stop-loss premium", each("AGG_STOPLOSS(x,methods"), styles.decimals(5)),
+            Column("Value at risk", each("AGG_QUANTILE(p,methods"), styles.decimals(2)),
+            Column("Tail value at risk", each("AGG_TVAR(p,methods"), styles.decimals(2)),
+        ),
         Column(
             "When to use it",
             [m.advice for m in MOMENT_METHODS],

@@ -5,7 +5,7 @@ from workbook.area import Area, B, F, H
 from workbook.inputs import NOT_NEGATIVE, PART, POSITIVE, SHARE, Choice, field, first_broken, verdict
 from workbook.page import Page, Sheet
 from workbook.portfolio import MODEL
-from workbook.tables import Column, figure, figures, table
+from workbook.tables import Column, figure, figures, may_lack, table
 
 #: Each principle, its parameter's value, and what it charges.
 _PRINCIPLES = (
@@ -23,8 +23,8 @@ _SCALE = ((0.6, 0.32), (0.75, 0.22), (0.85, 0.17), (None, None))
 
 def _write(page: Page) -> None:
     top = page.section("Portfolio")
-    portfolio.count_inputs(page, "negbin", 150, 0.02)
-    portfolio.size_inputs(page, "lognormal", 20_000, 2, limit=500_000)
+    portfolio.count_inputs(page, "negbin", mean=150, contagion=0.02)
+    portfolio.size_inputs(page, "lognormal", mean=20_000, cv=2, limit=500_000)
     portfolio.method_input(page)
     portfolio.model_check(page, "method")
     beside = charts.slot(page, top, True, page.row - top)
@@ -62,9 +62,11 @@ def _principles(page: Page) -> None:
     columns = [
         Column("Principle", names, styles.LEFT, "principles"),
         Column("Parameter", values, styles.INPUT, "principle_values", NOT_NEGATIVE),
-        Column("Loaded premium", loaded, styles.MONEY, "loaded_premiums"),
-        Column("Gross premium", gross, styles.MONEY, "principle_premiums"),
-        Column("Loading on pure", '=IFERROR([loaded_premiums]/pure_premium-1,"n/a")', styles.number("#,##0%")),
+        *may_lack(
+            Column("Loaded premium", loaded, styles.MONEY, "loaded_premiums"),
+            Column("Gross premium", gross, styles.MONEY, "principle_premiums"),
+            Column("Loading on pure", '=IFERROR([loaded_premiums]/pure_premium-1,"n/a")', styles.number("#,##0%")),
+        ),
         Column("What it charges", meanings, styles.NOTE | styles.INDENTED, span=6),
     ]
     table(page, len(names), columns)

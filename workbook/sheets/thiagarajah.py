@@ -5,10 +5,11 @@ from typing import NamedTuple
 from workbook import charts, portfolio, styles
 from workbook.area import Area, B, C, E, F, G
 from workbook.charts import Axis
-from workbook.inputs import OK, Choice, field, verdict
+from workbook.checks import OK
+from workbook.inputs import Choice, field, verdict
 from workbook.page import Page, Sheet
 from workbook.portfolio import stepped
-from workbook.tables import Column, figure, headings_of, table
+from workbook.tables import Column, figure, headings_of, may_lack, table
 
 
 class _Term(NamedTuple):
@@ -49,16 +50,13 @@ def _write(page: Page) -> None:
 
 def _model(page: Page, k: int, title: str, count: _Term, size: _Term) -> Area:
     top = page.section(title)
-    for kind, term, other in (("count", count, "{},1,2"), ("size", size, "1,{}")):
+    for kind, term in (("count", count), ("size", size)):
         heading = page.across(B, C)
         page.line(heading, f"Claim {kind}", styles.HEADING | {"text_wrap": False})
         page.put(heading.cell(0, 1), term.family, styles.RIGHT_HEADING, f"{kind}_family_{k}")
         names = page.across(B, B, len(term.parameters))
-        portfolio.parameter_inputs(page, names, list(term.parameters), list(term.parameters.values()))
-        page.name(f"{kind}_names_{k}", names)
-        page.name(f"{kind}_values_{k}", names.columns(1))
-        typed = other.format(portfolio.as_typed(f"{kind}_family_{k}", names, names.columns(1)))
-        check = f'=IF(ISERROR(claim_{kind}_{k}),AGG_CHECK("normal",{typed}),"{OK}")'
+        portfolio.parameter_inputs(page, names, kind, f"_{k}", {}, term.parameters)
+        check = f"={portfolio.text_check(f'claim_{kind}_{k}', kind, f'_{k}')}"
         verdict(page, Area(heading.row, C + 1, names.height + 1, F - C), check, f"{kind}_check_{k}")
     page.row += 1
 
@@ -80,9 +78,8 @@ def _model(page: Page, k: int, title: str, count: _Term, size: _Term) -> Area:
 
 def _workings(page: Page, k: int, title: str) -> None:
     page.workings(title)
-    for kind, function in (("count", "AGG_FREQUENCY"), ("size", "AGG_SEVERITY")):
-        formula = f"={function}({kind}_family_{k},{kind}_names_{k},{kind}_values_{k})"
-        portfolio.text_row(page, f"Claim {kind}, as a text", formula, f"claim_{kind}_{k}")
+    for kind in ("count", "size"):
+        portfolio.model_text(page, kind, f"_{k}")
     model, amounts, top = f"claim_count_{k},claim_size_{k}", f"amounts_{k}", page.row
     figure(page, "Chance of no claim", f'=AGG_CDF(0,"exact",{model})', styles.SCIENTIFIC, f"no_claims_{k}")
     for end, level in (("low", 0.05), ("high", 0.995)):
@@ -99,7 +96,7 @@ def _workings(page: Page, k: int, title: str) -> None:
         Column("Exact", "=" + probability('"exact"'), styles.decimals(6), f"exact_{k}"),
         Column(_METHODS, f"=IFERROR({probability(f'methods_{k}')}/exact_{k}-1,NA())", styles.percent(3), f"errors_{k}"),
     ]
-    table(page, _POINTS, columns, E)
+    table(page, _POINTS, [*columns[:2], *may_lack(columns[2])], E)
     page.name(f"methods_{k}", headings_of(page[f"errors_{k}"]))
 
 

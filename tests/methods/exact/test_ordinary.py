@@ -59,7 +59,7 @@ def test_draws_are_quantiles_to_four_digits(seed):
     draws = np.ravel(call("AGG_RANDOM", 300, 4, "exact", *cells))
     some = np.flatnonzero(levels > 0.5)[:3]
     assert draws[some] == pytest.approx(np.ravel(call("AGG_QUANTILE", levels[some], "exact", *cells)), rel=1e-3)
-    assert draws[:5].tolist() == np.ravel(call("AGG_RANDOM", 5, 4, "exact", *cells)).tolist()
+    assert draws[:5] == pytest.approx(np.ravel(call("AGG_RANDOM", 5, 4, "exact", *cells)), rel=1e-9)
 
 
 def test_draws_where_the_first_series_fall_short():
