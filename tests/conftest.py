@@ -1,12 +1,15 @@
 import os
 
 import pytest
+from hypothesis.internal.conjecture import providers
 
 from aggclaims_xl.hosts.calc import office, oxt
 from aggclaims_xl.hosts.calc.profile import private_profile
 
 # Test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Hypothesis mixes in the constants of whichever of our modules are loaded, so any edit would change a seeded example.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_addoption(parser):

@@ -22,6 +22,11 @@ class _NearText:
         return f"near({self._text!r})"
 
 
+def alike(want):
+    """For the same figure by another route, or at another place in an array."""
+    return near(want, rel=1e-9, abs=0)
+
+
 def near(want, **tolerances):
     """`approx` for numbers, for the numbers in a text, and for rows of either."""
     if isinstance(want, list | tuple):

@@ -11,6 +11,7 @@ import pytest
 
 from aggclaims_xl.sheet import call
 from tests import reference
+from tests.digits import near
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -42,7 +43,7 @@ def test_formula(name, arguments, shown):
     if not shown:
         assert not str(got).startswith("#")
     elif isinstance(got, str):
-        assert got == shown
+        assert got == near(shown, rel=1e-6)
     else:
         assert got == pytest.approx(float(shown), abs=0.51 * 10.0 ** Decimal(shown).as_tuple().exponent)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pytest import approx
 
+from tests.digits import near
 from tests.hosts.calc.window import calc_window
 from tests.steps import DOCS, quoted, steps
 from workbook import TEMPLATE
@@ -33,7 +34,10 @@ def follow_tutorial(live, template):
 def test_the_tutorial_and_then_a_triangle(calc_profile, tmp_path):
     with calc_window(*calc_profile) as window:
         printed, shown = zip(*follow_tutorial(window, Path(shutil.copy(TEMPLATE, tmp_path))), strict=True)
-        assert shown == printed
+        # The draws of a fit settle to some six digits, so a printed figure may be out by one in its last.
+        assert [text.replace(",", "") for text in shown] == [
+            near(text.replace(",", ""), rel=0, abs=float("," in text)) for text in printed
+        ]
 
         window.go_to("Reserving")
         window.clear("N4:X14")

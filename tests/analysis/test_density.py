@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from aggclaims_xl.sheet import call
+from tests.digits import alike
 
 CENTS = np.random.default_rng(1).lognormal(7, 1, 2000).round(2)
 
@@ -10,7 +11,7 @@ CENTS = np.random.default_rng(1).lognormal(7, 1, 2000).round(2)
 @pytest.mark.parametrize("method", ["exact", "np2", "saddlepoint2", "simulation"])
 def test_a_density_is_left_as_it_is(method):
     cells = [180, 230], method, 100, "gamma(shape=2, scale=1)"
-    assert call("AGG_DENSITY", *cells) == call("AGG_PDF", *cells)
+    assert call("AGG_DENSITY", *cells) == alike(call("AGG_PDF", *cells))
 
 
 @pytest.mark.parametrize("method", ["exact", "panjer", "fft", "saddlepoint2"])

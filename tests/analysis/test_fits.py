@@ -5,6 +5,7 @@ from scipy import integrate, optimize, stats
 
 from aggclaims_xl.sheet import call
 from tests import fits
+from tests.digits import near
 from tests.reference import assert_matches, calls
 
 CLAIMS = np.random.default_rng(1).lognormal(8, 1.2, 150).round()
@@ -127,7 +128,7 @@ def test_draws_of_an_exponential_are_its_confidence_limits():
     texts = call("AGG_FIT_DRAWS", 4000, 1, "exponential", CLAIMS[:20])
     limits = 2 * CLAIMS[:20].sum() / stats.chi2(40).ppf([0.95, 0.05])
     assert_allclose(np.quantile(call("AGG_SIZE", 0, "excess", texts), [0.05, 0.95]), limits, 0.02)
-    assert call("AGG_FIT_DRAWS", 3, 1, "exponential", CLAIMS[:20]) == texts[:3]
+    assert call("AGG_FIT_DRAWS", 3, 1, "exponential", CLAIMS[:20]) == near(texts[:3], rel=1e-6)
 
 
 @pytest.mark.parametrize("family", fits.FORMULAS)

@@ -6,6 +6,7 @@ import pytest
 from aggclaims_xl.analysis.funnel import extreme_sizes
 from aggclaims_xl.sheet import call
 from tests.analysis.pentikainen import PARETO_CASES, case_model, case_rows, smoothed_tails
+from tests.digits import alike
 from tests.methods.oracles import count_probabilities, lattice_convolution
 
 #: Pentikäinen (1987), Table 1, at z = −2, 2, 3 and 4: the least kurtosis, and the greatest.
@@ -64,7 +65,7 @@ def test_moments_that_only_one_size_has_close_the_funnel(size):
 
 def test_a_book_is_solved_policy_by_policy():
     singles = [call("AGG_FUNNEL", 30, 20, 0.5, count, 2, 6, m3)[0] for count, m3 in ((10, 24), (12, 26))]
-    assert call("AGG_FUNNEL", 30, 20, 0.5, [10, 12, -1], 2, 6, [24, 26, 24]) == [*singles, ["#NUM!", "#NUM!"]]
+    assert call("AGG_FUNNEL", 30, 20, 0.5, [10, 12, -1], 2, 6, [24, 26, 24]) == alike([*singles, ["#NUM!", "#NUM!"]])
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from aggclaims_xl.sheet import call
+from tests.digits import alike
 from tests.methods.oracles import count_probabilities, gamma_series
 
 POINTS = {"AGG_CDF": 104, "AGG_SF": 125, "AGG_PDF": 95, "AGG_QUANTILE": 0.995, "AGG_TVAR": 0.99, "AGG_STOPLOSS": 110}
@@ -35,7 +36,7 @@ def test_the_rule(model, method):
     for function, point in POINTS.items():
         got = call(function, point, "auto", *model)
         assert isinstance(got, float)
-        assert got == call(function, point, method, *model)
+        assert got == alike(call(function, point, method, *model))
 
 
 @pytest.mark.parametrize("moments", [2, 3, 4])

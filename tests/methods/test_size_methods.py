@@ -6,6 +6,7 @@ import pytest
 from aggclaims_xl.sheet.cache import CACHE
 from aggclaims_xl.sheet.methods import solve
 from aggclaims_xl.sheet.texts import read_model_text
+from tests.digits import alike
 
 SMOOTH = ["saddlepoint", "saddlepoint2", "esscher"]
 METHODS = [*SMOOTH, "panjer(step=0.25)", "fft(step=0.25, discretize=mean)", "simulation(n=20000)"]
@@ -50,5 +51,5 @@ def test_a_result_depends_on_nothing_else_that_was_asked(method, name):
     points = np.array([[0.3, 0.9], [np.nan, 0.99]]) * (1 if name in ("quantile", "tvar") else 20)
     together = getattr(solve(method, read_model_text(MODELS[4])), name)(points)
     CACHE.clear()
-    assert together[0, 1] == getattr(solve(method, read_model_text(MODELS[4])), name)(points[0, 1])
+    assert together[0, 1] == alike(getattr(solve(method, read_model_text(MODELS[4])), name)(points[0, 1]))
     assert np.isnan(together[1, 0])

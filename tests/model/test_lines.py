@@ -7,6 +7,7 @@ from scipy import stats
 
 from aggclaims_xl.sheet import call
 from aggclaims_xl.sheet.texts import read_model_text
+from tests.digits import alike
 from tests.methods import oracles
 
 
@@ -99,7 +100,9 @@ def test_tweedie(power):
 
 def test_a_line_known_by_its_own_moments():
     text = "aggregate(mean=-30, sd=20, skewness=0.5, kurtosis=1)"
-    assert call("AGG_QUANTILE", 0.99, "auto", text) == call("AGG_QUANTILE", 0.99, "auto", "aggregate", -30, 20, 0.5, 1)
+    assert call("AGG_QUANTILE", 0.99, "auto", text) == alike(
+        call("AGG_QUANTILE", 0.99, "auto", "aggregate", -30, 20, 0.5, 1)
+    )
     got = [value for _, value in call("AGG_STATS", f"{text} + poisson(mean=10) of constant(value=1)")]
     assert got == pytest.approx([-20, 410**0.5, -(410**0.5) / 20, 4010 / 410**1.5, 160_010 / 410**2, "#VALUE!"])
     assert call("AGG_BOUNDS", 0, "sf", "best", f"{text} + {text}") == [["#NUM!", "#NUM!"]]
@@ -108,6 +111,6 @@ def test_a_line_known_by_its_own_moments():
 def test_totals_nest_and_keep_their_tree():
     a, b, c = (f"poisson(mean={k}) of exponential(mean={k})" for k in (1, 2, 3))
     nested = f"total(lines=[{a}; total(lines=[{b} + {c}; {a}])]) + {b}"
-    assert call("AGG_TVAR", 0.9, "exact", nested) == call("AGG_TVAR", 0.9, "exact", " + ".join([a, b, c, a, b]))
+    assert call("AGG_TVAR", 0.9, "exact", nested) == alike(call("AGG_TVAR", 0.9, "exact", " + ".join([a, b, c, a, b])))
     first, second = read_model_text(nested).parts
     assert (len(first.parts), len(first.lines), second.count.mean) == (2, 4, 2)

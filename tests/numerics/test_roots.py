@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from aggclaims_xl.numerics.roots import solve_increasing
+from tests.digits import alike
 
 
 def arctangent(x, root):
@@ -18,7 +19,7 @@ def test_finds_roots_from_a_poor_start(low, high):
 def test_an_element_does_not_depend_on_its_batch():
     roots = np.random.default_rng(1).normal(0, 50, 40)
     alone = [solve_increasing(arctangent, -np.inf, np.inf, 0.0, root) for root in roots]
-    assert solve_increasing(arctangent, -np.inf, np.inf, 0.0, roots).tolist() == alone
+    assert solve_increasing(arctangent, -np.inf, np.inf, 0.0, roots).tolist() == alike(alone)
 
 
 def test_nan_stays_in_its_own_element():

@@ -65,8 +65,9 @@ def check_distribution(method, model):
     assert verdict != "OK" or not np.isnan(quantiles).all(), "AGG_CHECK says OK, and there is no quantile"
     if np.isnan(quantiles).all():
         return
-    sd = shown("AGG_STATS", *model)[3]
-    rounding = 0 if sd in ERRORS else 1e-9 * sd
+    _, sd, _, skewness, *_ = shown("AGG_STATS", *model)[1::2]
+    # The terms of a series, and so their rounding, grow with the skewness.
+    rounding = 0 if sd in ERRORS else 1e-9 * sd * (1 if skewness in ERRORS else max(1, abs(skewness) / 100))
     assert _never_falls(quantiles, rounding), "a quantile falls"
     x = sorted({-1e300, -1.0, 0.0, 1e-30, 1.0, 1e300, *quantiles[~np.isnan(quantiles)].tolist()})
     cdf, sf, premiums, _ = (

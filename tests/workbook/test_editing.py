@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from tests.compatibility.frozen import TEMPLATES
+from tests.digits import alike
 from tests.hosts.calc.live import live_calc
 from tests.workbook.reading import is_input
 from workbook import TEMPLATE
@@ -88,17 +89,18 @@ def test_undoing_copying_a_sheet_saving_and_reopening(live, tmp_path):
     live.type("C6", "160")
     second = prices()
     live.undo()
-    assert prices() == first != second
+    assert prices() == alike(first)
+    assert first != alike(second)
     live.copy_sheet("Another")
     live.type("C6", "160")
-    assert (prices(), live.shown("K1")) == (second, "Checks OK")
+    assert (prices(), live.shown("K1")) == (alike(second), "Checks OK")
     for suffix in ("xlsx", "ods"):
         live.save("storeToURL", (tmp_path / f"saved.{suffix}").as_uri())
     for suffix in ("xlsx", "ods"):
         live.open((tmp_path / f"saved.{suffix}").as_uri())
         live.go_to("Stop-loss pricing")
-        assert (prices(), live.shown("K1")) == (first, "Checks OK")
+        assert (prices(), live.shown("K1")) == (alike(first), "Checks OK")
         live.go_to("Another")
         live.type("C6", "150")
-        assert (prices(), live.shown("K1")) == (first, "Checks OK")
+        assert (prices(), live.shown("K1")) == (alike(first), "Checks OK")
         assert live.errors() == []

@@ -208,7 +208,7 @@ class CappedLine:
         if self.mean_count > _LARGE_COUNT and total > 0:
             # Summation by parts keeps the low frequencies' relative accuracy, which a large count multiplies.
             beyond = np.cumsum(np.bincount(places, tilted)[::-1])[::-1][1:]
-            low = min(int(length * total / (4 * beyond.sum())) + 1, waves.size)
+            low = int(np.fmin(length * total / (4 * beyond.sum()) + 1, waves.size))
             turn = np.expm1((-2j * np.pi / length) * np.arange(low))
             waves[:low] = turn * np.fft.rfft(np.bincount(np.arange(beyond.size) % length, beyond, length))[:low]
             error[:low] = 2 * np.abs(turn) * beyond.sum()

@@ -7,6 +7,7 @@ from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.sheet import FUNCTIONS, call
 from aggclaims_xl.sheet.functions.bounds import BOUNDS, bound_concerns, is_bound
 from aggclaims_xl.sheet.models import read_model
+from tests.digits import alike
 
 GAMMA = "gamma(shape=2, scale=1)"
 LIMITED = "lognormal(mean=2, cv=1, limit=10)"
@@ -76,9 +77,9 @@ def test_names_as_people_type_them():
 
 def test_a_bad_cell_fails_alone():
     good = row(250, "sf", None, 100, GAMMA)
-    assert call("AGG_BOUNDS", [250, "x", None], "sf", None, 100, GAMMA) == [good, VALUE, VALUE]
-    assert call("AGG_BOUNDS", 250, ["sf", "pdf", None], None, 100, GAMMA) == [good, VALUE, VALUE]
-    assert call("AGG_BOUNDS", 250, "sf", ["best", "hoeffding"], 100, GAMMA) == [good, NUM]
+    assert call("AGG_BOUNDS", [250, "x", None], "sf", None, 100, GAMMA) == alike([good, VALUE, VALUE])
+    assert call("AGG_BOUNDS", 250, ["sf", "pdf", None], None, 100, GAMMA) == alike([good, VALUE, VALUE])
+    assert call("AGG_BOUNDS", 250, "sf", ["best", "hoeffding"], 100, GAMMA) == alike([good, NUM])
     assert row(250, "stoploss", None, 100, "pareto(shape=1, scale=1)") == NUM
 
 
@@ -94,7 +95,7 @@ def test_a_book_of_policies_is_each_policy_alone(size, quantity):
 
 
 def test_impossible_moments_fail_alone():
-    assert call("AGG_BOUNDS", 250, "sf", None, 100, 2, [6, 3], 24) == [row(250, "sf", None, 100, 2, 6, 24), NUM]
+    assert call("AGG_BOUNDS", 250, "sf", None, 100, 2, [6, 3], 24) == alike([row(250, "sf", None, 100, 2, 6, 24), NUM])
 
 
 def test_a_result_does_not_depend_on_its_neighbours():
@@ -106,9 +107,9 @@ def test_a_result_does_not_depend_on_its_neighbours():
 
 def test_what_only_looks_different_is_the_same_model():
     want = row(250, "sf", None, 100, GAMMA)
-    assert row(250, "sf", None, "mixed_poisson(mean=100, cv=0)", GAMMA) == want
+    assert row(250, "sf", None, "mixed_poisson(mean=100, cv=0)", GAMMA) == alike(want)
     idle = f"poisson(mean=100) of {GAMMA} + fixed(n=5) of constant(value=1, deductible=2)"
-    assert row(250, "sf", None, idle) == want
+    assert row(250, "sf", None, idle) == alike(want)
     assert row(250, "sf", None, f"poisson(mean=40) of {GAMMA} + poisson(mean=60) of {GAMMA}") == pytest.approx(want)
 
 

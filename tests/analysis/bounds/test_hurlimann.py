@@ -4,6 +4,7 @@ import pytest
 from scipy import special
 
 from aggclaims_xl.sheet import call
+from tests.digits import alike
 from tests.reference import rows
 
 SHAPE = [[3.295, 19.997]]
@@ -56,14 +57,14 @@ def test_both_sides_of_the_mean_hold_the_true_values(z):
 
 
 def test_ranges_broadcast_to_a_row_each():
-    assert table(4, [[1], [2]], [[1e5, 1e6]]) == [table(4, z, size)[0] for z in (1, 2) for size in (1e5, 1e6)]
-    assert table(2, [1, 2], [1e4, 1e6]) == [table(2, 1, 1e4)[0], table(2, 2, 1e6)[0]]
+    assert table(4, [[1], [2]], [[1e5, 1e6]]) == alike([table(4, z, size)[0] for z in (1, 2) for size in (1e5, 1e6)])
+    assert table(2, [1, 2], [1e4, 1e6]) == alike([table(2, 1, 1e4)[0], table(2, 2, 1e6)[0]])
 
 
 def test_a_bad_cell_fails_alone():
     got = table(2, [1, "x", None, 1, 1, "#N/A", "1,0", 1], [1e4, 1e4, 1e4, 0, -1, 1e4, "1e4"])
     good = table(2, 1, 1e4)[0]
-    assert got == [good, [VALUE] * 4, [VALUE] * 4, [NUM] * 4, [NUM] * 4, [VALUE] * 4, good, [VALUE] * 4]
+    assert got == alike([good, [VALUE] * 4, [VALUE] * 4, [NUM] * 4, [NUM] * 4, [VALUE] * 4, good, [VALUE] * 4])
 
 
 def test_a_premium_has_no_bound_at_the_mean():

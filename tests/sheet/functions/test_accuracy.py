@@ -5,6 +5,7 @@ import pytest
 
 from aggclaims_xl.methods.moments import MOMENT_METHODS
 from aggclaims_xl.sheet import call
+from tests.digits import alike
 from tests.methods.oracles import count_probabilities, gamma_series
 
 GAMMA = "gamma(shape=2, scale=1)"
@@ -31,7 +32,7 @@ def test_an_order_that_the_moments_cannot_reach_is_an_error_and_not_zero(method)
             if given < max(method.moments, (order or leading) + 2):
                 assert got == "#VALUE!"
             else:
-                assert got == error(method.name, order or given - 2, 100, GAMMA)
+                assert got == alike(error(method.name, order or given - 2, 100, GAMMA))
                 assert (got == 0) == (0 < (order or 0) < leading)
 
 
@@ -43,7 +44,7 @@ def test_infinite_moments_limit_the_order():
 
 def test_each_bad_cell_fails_alone():
     got = error("np2", [[2, 4, 1.5, "high", "2"]], 100, *MOMENTS)
-    assert got == [[error("np2", 2, 100, *MOMENTS), "#NUM!", "#NUM!", "#VALUE!", got[0][0]]]
+    assert got == alike([[error("np2", 2, 100, *MOMENTS), "#NUM!", "#NUM!", "#VALUE!", got[0][0]]])
 
 
 def test_there_is_no_error_where_the_method_has_no_value_or_the_series_no_sense():
@@ -62,10 +63,10 @@ def test_a_book_is_its_policies(method):
 
 
 def test_auto_has_the_error_of_its_choice():
-    assert error("auto", None, 100, *MOMENTS) == error("gamma_ig", None, 100, *MOMENTS)
+    assert error("auto", None, 100, *MOMENTS) == alike(error("gamma_ig", None, 100, *MOMENTS))
     assert error("auto", None, 100, *MOMENTS[:4]) == "#VALUE!"
     heavy = ("aggregate", 200, 25, 0.3, 1)
-    assert error("auto", None, *heavy) == error("inverse_gaussian", None, *heavy)
+    assert error("auto", None, *heavy) == alike(error("inverse_gaussian", None, *heavy))
 
 
 def test_auto_counts_the_kurtosis_that_it_sets_aside():
@@ -121,7 +122,9 @@ def test_compare_estimates_where_exact_refuses_the_model():
 def test_compare_gives_a_pair_of_columns_to_each_amount():
     heading, rows = compare([250, 700, "many"], "sf", 100, *MOMENTS)
     assert heading[1:5] == ["value at 250", "estimated error at 250", "value at 700", "estimated error at 700"]
-    assert rows["np2a"] == [*compare(250, "sf", 100, *MOMENTS)[1]["np2a"], "#NUM!", "#NUM!", "#VALUE!", "#VALUE!"]
+    assert rows["np2a"] == alike(
+        [*compare(250, "sf", 100, *MOMENTS)[1]["np2a"], "#NUM!", "#NUM!", "#VALUE!", "#VALUE!"]
+    )
     assert rows["np2"][2] > 0
 
 
