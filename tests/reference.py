@@ -22,6 +22,8 @@ def rows(name):
 
 def assert_matches(got, line):
     """A result passes within the larger of `abs` and `rel` × `want`."""
+    if isinstance(got, list) and "cell" in line:
+        got = got[line["cell"][0]][line["cell"][1]]
     if isinstance(line["want"], str):
         assert got == line["want"]
     else:

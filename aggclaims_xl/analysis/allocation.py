@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from aggclaims_xl.analysis.premiums import distorted, loaded_premium
+from aggclaims_xl.analysis.premiums import distorted, loaded_premium, promise_of
 from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.methods.dependent.conditioning import Pool, needs_convolution, tails_of
 from aggclaims_xl.methods.dependent.sampled import Sampled
@@ -19,6 +19,8 @@ from aggclaims_xl.methods.distribution import Distribution
 from aggclaims_xl.methods.exact.distribution import Inverted
 from aggclaims_xl.methods.exact.quantity import PROBABILITY, Quantity
 from aggclaims_xl.methods.exact.shares import FEWEST_POINTS, Shares
+from aggclaims_xl.methods.listed import Listed
+from aggclaims_xl.methods.stand_ins import stand_ins
 from aggclaims_xl.model.dependence import Contagion
 from aggclaims_xl.model.principles import Distortion, Principle, StandardDeviation, TailValueAtRisk
 from aggclaims_xl.model.totals import Compound, Model
@@ -33,6 +35,10 @@ _SMALL_SHARE = 1e-3
 _SCORES, _RATIO = np.arange(-5, 5.5, 0.004), 1.002
 #: Amounts whose tail adds less than this share of the mean are left out.
 _NEGLIGIBLE = 1e-9
+#: A moment method's premium is shared out if the lines' own distributions give it to this relative accuracy.
+_SAME_PREMIUM = 5e-3
+#: The lines' quantiles are tabulated to about this for a sample.
+_OF_TABLES = 3e-4
 _BESIDE = 2.0 ** -np.arange(6, 40.0)
 
 Solve = Callable[[Model], Distribution]
@@ -40,8 +46,13 @@ Solve = Callable[[Model], Distribution]
 
 class Allocation(NamedTuple):
     shares: Array
-    #: The relative error of the worst share, or None if they are sampled.
-    error: float | None
+    #: The relative error of the worst share, apart from that of taking a line by its moments. NaN if it is not known.
+    error: float
+    sampled: bool = False
+    #: Whether it rests on a distribution that a line is given from its moments.
+    by_moments: bool = False
+    #: The total's own premium, if the shares do not add up to it.
+    other_premium: float | None = None
 
 
 def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
@@ -55,23 +66,34 @@ def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
     if not np.isfinite(premium):
         raise DomainError("The total's own premium is out of reach, so it cannot be shared. Ask AGG_WHY about that.")
     if not isinstance(model, Compound) or len(model.outermost.parts) == 1:
-        return Allocation(np.array([premium]), 0.0)
+        error = promise_of(total) if isinstance(total, Inverted) else np.nan
+        return Allocation(np.array([premium]), error, by_moments=not model.in_full)
     means = model.means()
     if not premium:
         return Allocation(means, 0.0)
-    model = model.completed()
-    assert isinstance(model, Compound)
-    if isinstance(total, Inverted) and not needs_convolution(model) and not isinstance(principle, StandardDeviation):
+    if not model.in_full and "correlation" not in model.dependence and (whole := stand_ins(model)):
+        found = allocate(principle, whole.total, auto)
+        found = found._replace(shares=found.shares + np.add.reduceat(whole.shifts, _starts(model)))
+    elif isinstance(total, Inverted) and not needs_convolution(model) and not isinstance(principle, StandardDeviation):
         shares, error = _on_lattices(principle, total, model, premium)
         return Allocation(shares * premium / shares.sum(), error)
-    if any(isinstance(node, Contagion) for node in model.wrappers):
+    elif any(isinstance(node, Contagion) for node in model.wrappers):
         raise InputError(
             "With a contagion, this principle needs every line's count and claim size in full, and no mixing within "
             "a line. Give those, or choose the principle sd."
         )
-    shares = _of_sample(principle, total if isinstance(total, Sampled) else Sampled(model, auto), means)
-    margins = np.abs(shares - means) + 1e-12 * np.abs(premium)
-    return Allocation(shares + (premium - shares.sum()) * margins / margins.sum(), None)
+    else:
+        found = _of_sample(principle, total if isinstance(total, Sampled) else Sampled(model, auto), means, premium)
+    found, gap = found._replace(by_moments=not model.in_full), premium - found.shares.sum()
+    if not isinstance(total, Inverted | Sampled) and abs(gap) > _SAME_PREMIUM * abs(premium):
+        return found._replace(other_premium=premium)
+    margins = np.abs(found.shares - means) + 1e-12 * np.abs(premium)
+    return found._replace(shares=found.shares + gap * margins / margins.sum())
+
+
+def _starts(model: Compound[Any]) -> Array:
+    """The place of each outermost part's first line."""
+    return np.cumsum([0, *(len(part.lines) for part in model.outermost.parts[:-1])])
 
 
 def _premium(principle: Principle, total: Distribution, model: Model) -> float:
@@ -94,11 +116,24 @@ def _by_covariances(loading: float, model: Model) -> Allocation:
     return Allocation(means + (loading * model.covariances() / np.sqrt(variance) if variance > 0 else 0.0), 0.0)
 
 
-def _of_sample(principle: StandardDeviation | TailValueAtRisk | Distortion, sample: Sampled, means: Array) -> Array:
+def _of_sample(
+    principle: StandardDeviation | TailValueAtRisk | Distortion, sample: Sampled, means: Array, premium: float
+) -> Allocation:
+    def chances(total: Listed) -> Array:
+        """What each of its amounts counts for: in the covariance, or under the distortion."""
+        if isinstance(principle, StandardDeviation):
+            return total.probabilities * (total.points - total.probabilities @ total.points)
+        at_least = np.minimum(np.cumsum(total.probabilities[::-1]), 1)
+        return np.diff(principle.distort(at_least), prepend=0.0)[::-1]
+
+    shares, errors = sample.parts_under(chances)
     if isinstance(principle, StandardDeviation):
-        return means + principle.loading * sample.covariances() / sample.statistics(2)
-    at_least = np.minimum(np.cumsum(sample.probabilities[::-1]), 1)
-    return sample.parts_under(np.diff(principle.distort(at_least), prepend=0.0)[::-1])
+        factor = principle.loading / sample.statistics(2)
+        shares, errors = means + factor * (shares + sample.unlisted_variances()), factor * errors
+    else:
+        shares = shares + sample.unlisted_means(chances(sample))
+    relative = errors / np.maximum(np.abs(shares), _SMALL_SHARE * abs(premium))
+    return Allocation(shares, float(relative.max()) + _OF_TABLES, sampled=True)
 
 
 class _OnLattice(Tails):
@@ -124,7 +159,6 @@ def _on_lattices(
     """By Richardson's extrapolation, since the error falls with the square of the step."""
     lines = len(model.lines)
     means = np.array([line.raw_cumulants(1)[0] for line in model.lines])
-    starts = np.cumsum([0, *(len(part.lines) for part in model.outermost.parts[:-1])])
     of_rows = (
         _of_tail(principle.p, total, means)
         if isinstance(principle, TailValueAtRisk)
@@ -140,7 +174,7 @@ def _on_lattices(
 
     while points <= min(_MOST_POINTS, _MOST_IN_ALL / lines):
         tails = tails_of(model, of_independent)
-        found.append(np.add.reduceat(of_rows(tails), starts))
+        found.append(np.add.reduceat(of_rows(tails), _starts(model)))
         extrapolated += [found[-1] + (found[-1] - coarser) / 3 for coarser in found[-2:-1]]
         if len(extrapolated) > 1:
             before, shares = extrapolated[-2:]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aggclaims_xl.analysis.thin_layers import by_thin_layers
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import Distribution
 from aggclaims_xl.methods.exact.distribution import Inverted
@@ -22,6 +23,8 @@ _REMAINDER = 1e-8
 #: Of a premium from a sample or a lattice, at most this share may come from beyond what that resolves.
 _UNRESOLVED = 0.01
 _MOST_STRETCHES = 400
+#: Quadrature cuts at each jump of the cdf. Claims with a density and more atoms than this make too many.
+_FEW_JUMPS = 4
 #: Over one stretch, the exponential principle's weight grows by at most exp(this).
 _STEEPEST = 30.0
 _TOO_FAR = (
@@ -99,16 +102,20 @@ def distorted(principle: Distortion, total: Distribution, model: Model, attachme
     scale, premium, error, last = _first_stretch(total, attachment), 0.0, 0.0, 0.0
     for k in range(_MOST_STRETCHES):
         ends = np.minimum(scale * np.expm1([k, k + 1.0]) / np.expm1(1), limit)
-        rule = _integral(total, principle, attachment + ends, premium)
-        part, premium, error = rule.integrals[0], premium + rule.integrals[0], error + rule.errors[0]
+        if isinstance(total, Inverted) and not total.only_atoms and total.jumps.amounts.size > _FEW_JUMPS:
+            part, part_error = by_thin_layers(total, principle, attachment + ends, premium, PROMISE)
+        else:
+            rule = _integral(total, principle, attachment + ends, premium)
+            part, part_error = rule.integrals[0], rule.errors[0]
+        premium, error = premium + part, error + part_error
         ratios = np.array([part / last if last else 1.0 if part else 0.0, np.exp(-decay)])
         rest = np.where(ratios < 1, part * ratios / (1 - ratios), np.inf) if part else np.zeros(2)
         if limit < np.inf:
             rest = np.array([0.0, (limit - ends[1]) * part / np.ptp(ends)])
-        if not (doubt := np.ptp(rest) / 2) > _REMAINDER * premium or not error <= _promise(total) * premium:
+        if not (doubt := np.ptp(rest) / 2) > _REMAINDER * premium or not error <= promise_of(total) * premium:
             break
         last = part
-    if not error + doubt <= _promise(total) * premium:
+    if not error + doubt <= promise_of(total) * premium:
         raise DomainError(_TOO_FAR)
     return Distorted(premium + rest.mean(), attachment + ends[1], rest.mean())
 
@@ -143,14 +150,14 @@ def _exponential(aversion: float, total: Distribution, model: Model, attachment:
             # A tail that has underflowed is not known to have ended.
             sure = part > -np.inf or log - aversion * start > -650 or attachment + start >= model.top or not start
             premium = np.logaddexp(0, log) / aversion
-            if sure and np.exp(log_error - aversion * premium) / aversion <= _promise(total) * premium:
+            if sure and np.exp(log_error - aversion * premium) / aversion <= promise_of(total) * premium:
                 return premium
             break
         start, last = end, part
     raise DomainError(_TOO_FAR)
 
 
-def _promise(total: Distribution) -> float:
+def promise_of(total: Distribution) -> float:
     return max(PROMISE, total.promise.premium) if isinstance(total, Inverted) else PROMISE
 
 
@@ -184,5 +191,5 @@ def _integral(total: Distribution, principle: Distortion, ends: Array, known: fl
         low, value, high = np.asarray(principle.distort(np.clip([sf - error, sf, sf + error], 0, 1)))
         return value[None], np.maximum(high - value, value - low)[None]
 
-    aim = _AIM * _promise(total) / PROMISE if total.only_atoms and not total.span else _AIM
+    aim = _AIM * promise_of(total) / PROMISE if total.only_atoms and not total.span else _AIM
     return integrate(function, ends, lambda sums: aim * (known + sums), total.jumps, weight if aversion else None)

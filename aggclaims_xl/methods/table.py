@@ -12,11 +12,14 @@ from aggclaims_xl.methods.distribution import Distribution, Method
 from aggclaims_xl.methods.moments import MOMENT_METHODS
 from aggclaims_xl.methods.saddlepoint import SADDLEPOINT_METHODS
 from aggclaims_xl.methods.simulation import SIMULATION_METHODS
+from aggclaims_xl.methods.stand_ins import is_partly_known, stand_ins
 from aggclaims_xl.methods.stepped import STEPPED_METHODS
 from aggclaims_xl.model.totals import Compound, Model
 
 
 def auto(model: Model) -> Distribution:
+    if isinstance(model, Compound) and is_partly_known(model) and (whole := stand_ins(model)):
+        return whole.solve()
     model = model.completed()
     if isinstance(model, Compound) and "correlation" in model.dependence:
         return Sampled(model, auto)
@@ -45,7 +48,7 @@ def needs(method: Method) -> str:
 
 def solves_whole_model(method: Method, model: Model) -> bool:
     """Whether the method works from the distributions of the model's lines, and not from the total's moments."""
-    return not method.moments and (model.in_full or "correlation" in model.dependence)
+    return not method.moments and (model.in_full or "correlation" in model.dependence or is_partly_known(model))
 
 
 @np.errstate(all="ignore")

@@ -11,6 +11,8 @@ MOST_STEPS = 1_000_000
 #: An amount that misses an atom by this share of itself is on it: a claim of 100.3 over a deductible of 100 pays 0.3,
 #: whatever rounding makes of it.
 ON_ATOM = 1e-13
+#: A small amount may carry the rounding of a large one, but is on no step that it misses by this share of itself.
+_OFF_STEP = 1e-10
 
 
 def common_step(amounts: Array) -> float | None:
@@ -23,7 +25,7 @@ def common_step(amounts: Array) -> float | None:
     steps = 1
     while steps <= MOST_STEPS:
         scaled = shares * steps
-        off = np.abs(scaled - np.rint(scaled)) > ON_ATOM * steps
+        off = np.abs(scaled - np.rint(scaled)) > np.minimum(ON_ATOM * steps, _OFF_STEP * scaled)
         if not off.any():
             # 0.3 / 3 is not quite 0.1, and amounts are typed as decimals.
             step, decimal = top / steps, float(f"{top / steps:.10g}")

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 from aggclaims_xl.sheet import call
 from tests.analysis.test_premiums import DISTORTIONS
+from tests.digits import alike
 from tests.portfolios import draw, total
 
 THREE = [
@@ -82,7 +83,7 @@ def test_a_row_for_each_line_as_it_was_written():
     flat = shares("tvar(p=0.99)", " + ".join(THREE))
     nested = total([THREE[0], never, total(THREE[1:])])
     assert_allclose(shares("tvar(p=0.99)", nested), [flat[0], 0, flat[1] + flat[2]], 1e-5, 1e-9)
-    assert call("AGG_ALLOCATE", "tvar(p=0.99)", THREE[1]) == call("AGG_TVAR", 0.99, "auto", THREE[1])
+    assert call("AGG_ALLOCATE", "tvar(p=0.99)", THREE[1]) == alike(call("AGG_TVAR", 0.99, "auto", THREE[1]))
 
 
 def test_a_column_for_each_principle():
@@ -91,11 +92,11 @@ def test_a_column_for_each_principle():
     )
     assert table[:, 1].tolist() == ["#VALUE!"] * 2
     assert table[1, 2] == pytest.approx(800)
-    assert table[:, 0].tolist() == shares("tvar(0.99)", " + ".join(THREE[:2])).tolist()
+    assert table[:, 0].tolist() == alike(shares("tvar(0.99)", " + ".join(THREE[:2])).tolist())
 
 
-def test_lines_known_by_moments_are_sampled():
+def test_lines_known_by_moments_have_their_own_distributions():
     text = "aggregate(mean=100, sd=30, skewness=0) + aggregate(mean=50, sd=40, skewness=0)"
     margin = call("AGG_TVAR", 0.99, "auto", text) - 150
     assert_allclose(shares("tvar(0.99)", text), [100 + 0.36 * margin, 50 + 0.64 * margin], 1e-3)
-    assert "sampled" in call("AGG_WHY", "AGG_ALLOCATE", "tvar(0.99)", text)
+    assert "only by moments" in call("AGG_WHY", "AGG_ALLOCATE", "tvar(0.99)", text)

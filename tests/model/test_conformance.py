@@ -76,6 +76,8 @@ class TwoPeaks(Family):
 
     sigma: Positive
 
+    tail_index = np.inf
+
     def _scores(self, x):
         return (np.log(x)[..., None] - np.log([10, 30])) / self.sigma
 
@@ -212,3 +214,9 @@ def test_every_function_gives_a_result_or_a_refusal(function):
         return
     for a, b in zip(np.ravel(np.array(got, dtype=object)), np.ravel(np.array(want, dtype=object)), strict=True):
         assert a == (b if isinstance(b, str) else pytest.approx(b, rel=1e-5, abs=1e-6))
+
+
+def test_a_family_must_say_how_heavy_its_tail_is():
+    silent = type("Silent", (Family,), {name: vars(TwoPeaks)[name] for name in ("log_sf", "log_pdf", "at_score")})
+    with pytest.raises(TypeError, match="tail_index"):
+        silent()

@@ -13,6 +13,8 @@ from aggclaims_xl.analysis.errors.estimate import Estimate
 from aggclaims_xl.errors import ClaimsError
 from aggclaims_xl.methods.auto import TRUSTED_ABOVE, TRUSTED_BELOW, choices
 from aggclaims_xl.methods.distribution import Distribution, Method
+from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.stand_ins import is_partly_known
 from aggclaims_xl.methods.table import AUTO, auto
 from aggclaims_xl.model.cumulants import Cumulants
 from aggclaims_xl.model.dependence import Contagion
@@ -33,6 +35,10 @@ ASSUMED = (
     "A part gives only its mean and sd. So as not to lose the skewness of the rest, a count like that is taken to be "
     "negative binomial, Poisson or binomial, and a line to be gamma. Give that part's skewness if you know it."
 )
+_NO_STAND_IN = (
+    "It takes the lines that are known in full by their moments too, which can miss their tail badly: a line known "
+    "only by moments can be negative under a mixing, has a skewness below −2, or has no spread. Give it in full."
+)
 _ROUNDING = 1e-12
 _ORDINALS = {3: "third", 4: "fourth", 5: "fifth"}
 
@@ -49,10 +55,18 @@ def diagnose(method: Method, model: Model, distribution: Distribution) -> list[s
     assumed = [ASSUMED] * (taken is not model)
     if "correlation" in model.dependence:
         return [*found, *of_marginals(model)]
+    if is_partly_known(model) and isinstance(distribution, Inverted):
+        return [*assumed, *found, *of_marginals(model)]
     if taken.in_full:
         return ["auto chose exact.", *assumed, *found] if assumed or found else []
     ((chosen, _, given),) = choices(taken)
-    found = [*assumed, *_left_unused(taken, given), *_misfits(chosen, taken, given), *found]
+    found = [
+        *[_NO_STAND_IN] * is_partly_known(model),
+        *assumed,
+        *_left_unused(taken, given),
+        *_misfits(chosen, taken, given),
+        *found,
+    ]
     changed = given.order > 3 and given.kurtosis != taken.cumulants(4).kurtosis
     how = f", with the excess kurtosis taken as {given.kurtosis:.4g}" if changed else ""
     return [f"auto chose {chosen.name}{how}.", *found] if found else []
@@ -73,8 +87,9 @@ def outside_contagion(model: Model) -> Iterator[str]:
 
 
 def of_marginals(model: Model) -> Iterator[str]:
-    """What `auto` says of each line of a copula that is known only by moments."""
-    for k, part in enumerate(model.outermost.parts if isinstance(model, Compound) else ()):
+    """What `auto` says of each line that is known only by moments, where it takes that line alone."""
+    parts = () if not isinstance(model, Compound) else model.lines if is_partly_known(model) else model.outermost.parts
+    for k, part in enumerate(parts):
         if not part.in_full and "correlation" not in part.dependence:
             alone = model_of([part])
             if concerns := diagnose(AUTO, alone, auto(alone)):

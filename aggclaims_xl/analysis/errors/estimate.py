@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +13,9 @@ from aggclaims_xl.analysis.errors.series import ZERO, Polynomial, Terms, inverse
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
 from aggclaims_xl.methods.auto import choices
 from aggclaims_xl.methods.distribution import Method
+from aggclaims_xl.methods.stand_ins import stand_ins
 from aggclaims_xl.model.cumulants import Cumulants
-from aggclaims_xl.model.totals import Model
+from aggclaims_xl.model.totals import Compound, Model
 from aggclaims_xl.numerics import normal
 from aggclaims_xl.numerics.elementwise import Real, abs, clip, real, require, where
 
@@ -92,6 +94,17 @@ def cdf_error_of_auto(model: Model, x: Real, order: int = 0) -> Real:
             if len(chosen) == 1:
                 raise
     return result
+
+
+def cdf_error_of_stand_ins(model: Compound[Any], x: Real, order: int = 0) -> Real:
+    """From the moments of the total that the stand-ins for its lines do not share."""
+    whole = stand_ins(model)
+    assert whole
+    order = order or max(min(model.finite_moments - 2, HIGHEST_ORDER), whole.moments - 1)
+    (mean, sd, shape), (_, _, taken) = model.cumulants(order + 2), whole.total.cumulants(order + 2)
+    true, approximate = (edgeworth(*(*each, 0.0, 0.0)[:3])[:order] for each in (shape, taken))
+    z = clip((x - mean) / sd, -normal.REACH, normal.REACH)
+    return normal.density(z) * sum((first - second)(z) for first, second in zip(true, approximate, strict=True))
 
 
 def checked_order(order: float) -> int:

@@ -33,9 +33,12 @@ def _cholesky(matrix: Array) -> Array:
 
 
 class Scores:
-    """`importance` says how much each line adds to the total's tail. `extra` more scores are independent of all."""
+    """`importance` says how much each line adds to the total's tail. `extra` more scores are independent of all.
 
-    def __init__(self, matrix: Array, df: float | None, importance: Array, extra: int) -> None:
+    A `rare` line is seen only in points that are drawn for it, so it gets its part of those however little it adds.
+    """
+
+    def __init__(self, matrix: Array, df: float | None, importance: Array, rare: Array, extra: int) -> None:
         weights = importance / importance.max() if importance.max() > 0 else np.ones(importance.size)
         if weights @ matrix @ weights < 1e-6:
             weights = np.eye(weights.size)[np.argmax(weights)]
@@ -43,7 +46,8 @@ class Scores:
         loadings = np.vstack([weights / np.sqrt(weights @ matrix @ weights), np.eye(weights.size)])
         self._matrix, order = loadings @ matrix @ loadings.T, np.append(0, 1 + np.argsort(-weights, kind="stable"))
         self._factor = _cholesky(self._matrix[np.ix_(order, order)])[np.argsort(order)]
-        self._df, self._extra, self._chances = df, extra, weights / weights.sum()
+        chances = np.maximum(weights / weights.sum(), rare / (1 + rare.sum()))
+        self._df, self._extra, self._chances = df, extra, chances / chances.sum()
 
     @cached_property
     def _student(self) -> tuple[Array, Array, Array]:

@@ -137,9 +137,12 @@ class ExactAverage(Inverted):
         self._model.raw_cumulants(1)  # raises if the mean is infinite
         return self._each(premium, retention)
 
+    def premiums_within(self, x: Array, slack: Array) -> Array:
+        return self._rows(x, PREMIUM, slack)
+
     def _layer_and_error(self, attachment: Array, top: Array, slack: Real = 0.0) -> Array:
         slack = slack + 0 * attachment
-        return layer_from_ends(lambda x, allowed: self._rows(x, PREMIUM, allowed), attachment, top, slack)[:2]
+        return layer_from_ends(self.premiums_within, attachment, top, slack)[:2]
 
     def _layer(self, attachment: Real, top: Real) -> Real:
         attachment, top = np.broadcast_arrays(attachment, top)

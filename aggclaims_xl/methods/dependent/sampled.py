@@ -21,6 +21,8 @@ from aggclaims_xl.work import spend
 _LOWEST, _HIGHEST, _CELLS = -5.0, 5.5, 2**16
 _SCORES = _LOWEST + (np.arange(_CELLS) + 0.5) * ((_HIGHEST - _LOWEST) / _CELLS)
 _CHANCES = np.diff(special.ndtr((_SCORES[1:] + _SCORES[:-1]) / 2), prepend=0.0, append=1.0)
+#: The normal score of the worst one year in a hundred.
+_RARE = 2.33
 #: The divisor of a mixing is interpolated between these normal scores.
 _MIXING_SCORES = np.linspace(-7, 7, 4001)
 #: The stated error is this many standard errors, which Student's t with 15 degrees of freedom passes once in 1,000.
@@ -35,6 +37,10 @@ def _cell(score: Real) -> Array:
     return np.clip((score - _LOWEST) * (_CELLS / (_HIGHEST - _LOWEST)), 0, _CELLS - 1).astype(np.intp)
 
 
+def _error_of(replicates: Array) -> Array:
+    return STANDARD_ERRORS * np.std(replicates, axis=0, ddof=1) / np.sqrt(REPLICATES)
+
+
 class _Marginal:
     """A part's quantiles. One that is sampled itself has a table for each replicate, which carries its error on."""
 
@@ -43,7 +49,12 @@ class _Marginal:
         spend(6_000 * (REPLICATES if isinstance(total, Sampled) else 1))
         self.tables = [_table(each) for each in (total.replicates if isinstance(total, Sampled) else [total])]
         table, self.part = self.tables[0], part
-        self.importance = table[_cell(np.float64(3))] - table[_cell(np.float64(0))]
+        middle, high, far = _cell(np.array([0.0, _RARE, 3.0]))
+        #: Whether it stays at its median in all but the worst years, as a catastrophe line does.
+        self.is_rare = table[high] == table[middle] < table[-1]
+        #: How far above its median it is in a bad year. One that is rarer than that counts by its mean in the worst.
+        worst = _CHANCES[high:] @ table[high:] / _CHANCES[high:].sum() if self.is_rare else -np.inf
+        self.importance = max(table[far], worst) - table[middle]
         self.excess = total.excess_beyond(table[-1]) if part.finite_moments else np.inf
 
     def missing(self, order: int) -> float:
@@ -92,7 +103,8 @@ class Sampled(_Weighted):
         self._marginals = [_Marginal(part, solve) for part in joined.parts]
         matrix, df = (joined.matrix, joined.df) if isinstance(joined, Copula) else (np.eye(len(joined.parts)), None)
         importance = np.array([marginal.importance for marginal in self._marginals])
-        self._scores = Scores(matrix, df, importance, len(self._mixings))
+        rare = np.array([marginal.is_rare for marginal in self._marginals])
+        self._scores = Scores(matrix, df, importance, rare, len(self._mixings))
         self._excess = np.array([marginal.excess for marginal in self._marginals])
         self._beyond = Tail(premium=self._excess.sum(), resolution=_RAREST, top=model.top, refusal=_TOO_FAR)
         self._lattice = model.span
@@ -123,7 +135,7 @@ class Sampled(_Weighted):
             self._totals = multiples(np.rint(self._totals / self._lattice), self._lattice)
 
     @property
-    def replicates(self) -> Iterator[Distribution]:
+    def replicates(self) -> Iterator[_Weighted]:
         """Independent samples, which together are this one."""
         spend(self._totals.size / 8)
         for totals, weights in zip(
@@ -133,14 +145,12 @@ class Sampled(_Weighted):
 
     def sampling_error(self, figure: Callable[[Distribution], Real]) -> Real:
         """What the figure is unlikely to be out by."""
-        return (
-            STANDARD_ERRORS * np.std(np.array(list(map(figure, self.replicates))), axis=0, ddof=1) / np.sqrt(REPLICATES)
-        )
+        return _error_of(np.array(list(map(figure, self.replicates))))
 
     def _error_at_far_quantile(self) -> float:
         middle, far = np.transpose([total.quantile([0.5, 0.995]) for total in self.replicates])
         size = max(abs(far.mean()), far.mean() - middle.mean(), 1e-300)
-        return STANDARD_ERRORS * far.std(ddof=1) / np.sqrt(REPLICATES) / size
+        return float(_error_of(far) / size)
 
     def error_bound(self, x: Real) -> Real:
         """The sampling error of the cdf, and what the parts' tables leave: about four digits of the amount."""
@@ -186,19 +196,21 @@ class Sampled(_Weighted):
         known = abs(self._missing(order)) < 0.01 * max(abs(moment), sd**order)
         return require(moment / sd**order - 3 * (order == 4), known, "The tail is too heavy for this to be sampled.")
 
-    def _means_under(self, factors: Array) -> Array:
-        """E[part × factor] for each part within its table, given a factor for each listed total."""
-        weights = np.split(factors[self.places] * self._weights / self._weights.sum(), 3 * REPLICATES)
-        return np.sum([amounts @ weight for (amounts, _), weight in zip(self._blocks(), weights, strict=True)], axis=0)
+    def parts_under(self, chances: Callable[[Listed], Array]) -> tuple[Array, Array]:
+        """Each part's mean within its table, were the listed totals' probabilities these; and its sampling error."""
 
-    def parts_under(self, chances: Array) -> Array:
-        """The mean of each part, were the probabilities of the listed totals these."""
-        # What lies beyond a part's table comes in the rarest years.
+        def factors(total: _Weighted, weights: Array) -> Array:
+            return (chances(total) / total.probabilities)[total.places] * weights / weights.sum()
+
+        apart = np.concatenate(list(map(factors, self.replicates, np.split(self._weights, REPLICATES))))
+        both = np.split(np.column_stack([factors(self, self._weights), apart]), 3 * REPLICATES)
+        sums = np.array([amounts @ weights for (amounts, _), weights in zip(self._blocks(), both, strict=True)])
+        return sums[..., 0].sum(axis=0), _error_of(sums[..., 1].reshape(REPLICATES, 3, -1).sum(axis=1))
+
+    def unlisted_means(self, chances: Array) -> Array:
+        """What lies beyond each part's table, which comes in the rarest years."""
         rarest = self.points >= self.quantile(1 - _RAREST)
-        beyond = self._excess * chances[rarest].sum() / self.probabilities[rarest].sum()
-        return self._means_under(chances / self.probabilities) + beyond
+        return self._excess * chances[rarest].sum() / self.probabilities[rarest].sum()
 
-    def covariances(self) -> Array:
-        """That of each part with the total."""
-        missing = [max(marginal.missing(2), 0.0) for marginal in self._marginals]
-        return self._means_under(self.points - self.probabilities @ self.points) + missing
+    def unlisted_variances(self) -> Array:
+        return np.array([max(marginal.missing(2), 0.0) for marginal in self._marginals])

@@ -53,10 +53,6 @@ def flat(function: Callable[[Array], Array], x: Real, most: int = MOST_AMOUNTS) 
     return function(np.ravel(x)).reshape(np.shape(x))[()]
 
 
-def _each(wanted: Array, _: Reading, points: Array) -> Array:
-    return wanted[points]
-
-
 def layer_from_ends(premiums: Callable[[Array, Array], Array], attachment: Array, top: Array, slack: Array) -> Array:
     """A layer's premium, as the difference of whichever ends are the smaller; its error; and the size of those ends.
 
@@ -83,6 +79,10 @@ class Inverted(Distribution):
     @abstractmethod
     def error_bound(self, x: ArrayLike) -> Real:
         """A bound on the numerical error of `cdf` at x."""
+
+    @abstractmethod
+    def premiums_within(self, x: Array, slack: Array) -> Array:
+        """E[min(S, x)], E[(S − x)₊] and a bound on their error, for a caller who can bear an error of `slack`."""
 
     @abstractmethod
     def _premium_beside(self, retention: Real, other: Real) -> Real:
@@ -268,6 +268,9 @@ class Exact(Inverted):
                 rows = (1 - share) * rows + share * np.stack([reading.lower, reading.upper, reading.error])
         return rows + np.outer([1, -1, 0], x - paid)
 
+    def premiums_within(self, x: Array, slack: Array) -> Array:
+        return self._premiums(x, lambda _, points: slack[points])
+
     def _allowance(self, premium: Array, accuracy: Accuracy) -> Array:
         return np.minimum(accuracy.premium * premium, accuracy.of_mean * self._model.mean)
 
@@ -282,7 +285,7 @@ class Exact(Inverted):
         return flat(stop_loss, retention)
 
     def _layer_and_error(self, attachment: Array, top: Array, wanted: Array) -> Array:
-        return layer_from_ends(lambda x, slack: self._premiums(x, partial(_each, slack)), attachment, top, wanted)
+        return layer_from_ends(self.premiums_within, attachment, top, wanted)
 
     def _layer(self, attachment: Real, top: Real) -> Real:
         attachment, top = np.broadcast_arrays(attachment, top)

@@ -89,7 +89,7 @@ class Plan:
     """For a portfolio whose lines can all pay. A rough plan is for random draws and smoothing."""
 
     def __init__(self, portfolio: Portfolio, rough: bool = False) -> None:
-        self.portfolio, self.span, self._rough = portfolio, portfolio.span, rough
+        self.portfolio, self.span, self.is_rough = portfolio, portfolio.span, rough
         self.span_of_atoms = portfolio.span_of_atoms
         self.log_zero = float(portfolio.log_zero())
         self.is_clear_of_zero = self.log_zero < _LOG_RARE
@@ -233,7 +233,7 @@ class Plan:
     @cached_property
     def zoomable(self) -> bool:
         """Whether the total's atoms are multiples of one span, and come from counts with a generating function."""
-        return bool(self.span_of_atoms) and not self._risks and not self._rough
+        return bool(self.span_of_atoms) and not self._risks and not self.is_rough
 
     @cached_property
     def likely_totals(self) -> tuple[Array, Array]:

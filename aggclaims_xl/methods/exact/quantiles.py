@@ -24,6 +24,8 @@ def quantiles(solver: Solver, below: Array, above: Array) -> Array:
     if plan.all_listed:
         # The level was itself rounded to a double near 1, or near P(S = 0).
         targets = targets - sides * np.minimum(_TIE * targets + 2e-16 * (1 - above), 1e-3 * targets)
+    if solver.outcomes:
+        return solver.outcomes.first_to_reach(sides, targets)
 
     def gap(v: Array, side: Array, target: Array, distance: Array) -> tuple[Array, Array]:
         """The log of the tail over its target, which is nearly straight in the log of the distance."""

@@ -14,6 +14,7 @@ import numpy as np
 from aggclaims_xl.methods.exact.convolution import Convolution
 from aggclaims_xl.methods.exact.lattice import nearest
 from aggclaims_xl.methods.exact.levels import Level
+from aggclaims_xl.methods.exact.outcomes import all_outcomes
 from aggclaims_xl.methods.exact.panel import LOG_FAR_OUT, Panel
 from aggclaims_xl.methods.exact.plan import FLOOR, Plan
 from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
@@ -47,10 +48,11 @@ class Solver:
     def __init__(self, plan: Plan, most_bytes: int) -> None:
         self.plan, self._most_bytes = plan, most_bytes
         self._panels: dict[tuple[float, float], Panel] = {}
+        self.outcomes = None if plan.coarse or plan.is_rough else all_outcomes(plan.portfolio)
 
     @property
     def nbytes(self) -> int:
-        return sum(panel.nbytes for panel in self._panels.values()) + _PLAN_BYTES
+        return sum(part.nbytes for part in (*self._panels.values(), self.outcomes) if part) + _PLAN_BYTES
 
     @property
     def has_atoms(self) -> bool:
@@ -61,6 +63,8 @@ class Solver:
         """The best reading that is needed, or can be had, at each amount; on a lattice, at the step below it."""
         if self.plan.span:
             x = multiples(steps_below(x, self.plan.span), self.plan.span)
+        if self.outcomes and quantity != DENSITY:
+            return self.outcomes.read(x, quantity)
         plan, best = self.plan, Reading(*np.full((3, x.size), np.nan), *np.full((2, x.size), np.inf))
         sought = waiting = np.flatnonzero(self._within_range(x, quantity, best) & (x > 1 / _RANGE) & (x <= _RANGE))
         if plan.body and waiting.size:
@@ -101,7 +105,7 @@ class Solver:
     def _within_range(self, x: Array, quantity: Quantity, best: Reading) -> Array:
         """Which amounts the total can fall on both sides of. The others are read into `best`."""
         plan, portfolio = self.plan, self.plan.portfolio
-        below = (x <= plan.start) | (x < portfolio.least * (1 - ON_ATOM))
+        below = (x <= plan.start) | (x < portfolio.least * (1 - ON_ATOM) - (plan.span or 0.0) / 2)
         if quantity == PREMIUM and portfolio.mean < np.inf:
             below |= x < FLOOR * portfolio.mean
         above = x >= portfolio.top * (1 + (ON_ATOM if quantity == DENSITY else -ON_ATOM))

@@ -51,9 +51,9 @@ class Family(ABC):
         return np.empty(0)
 
     @property
+    @abstractmethod
     def tail_index(self) -> float:
-        """Moments of this order and above are infinite."""
-        return np.inf
+        """Moments of this order and above are infinite. It has no default, which would give a heavy tail a mean."""
 
     @property
     def mgf_limit(self) -> float:
@@ -119,6 +119,7 @@ class Family(ABC):
 class ClosedTransform(Family):
     """A family from 0 whose moment generating function M has a closed form."""
 
+    tail_index = np.inf
     #: If sums of claims stay in the family: its standardised form, as in `numerics.standard_gamma`.
     standard: ModuleType | None = None
     #: Likewise: what draws the sums of given numbers of claims, each at the cost of one.

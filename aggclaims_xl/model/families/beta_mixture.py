@@ -177,6 +177,8 @@ class _Events:
 class BetaMixture(Family):
     """With each of the weights, which add up to 1, a beta(a, b) on [0, exposure]."""
 
+    tail_index = np.inf
+
     @np.errstate(all="ignore")
     def __init__(self, weights: Array, a: Array, b: Array, exposures: Array) -> None:
         self._parameters = weights, a, b, exposures

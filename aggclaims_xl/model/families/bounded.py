@@ -34,6 +34,8 @@ class Beta(Family):
     min: NotNegative = 0.0
     max: Positive = 1.0
 
+    tail_index = np.inf
+
     def __post_init__(self) -> None:
         if self.max <= self.min:
             raise DomainError("In beta, max must be above min. It is 1 unless given.")
@@ -132,6 +134,7 @@ class Mbbefd(Family):
     max: float
 
     unimodal = exact_quantiles = True
+    tail_index = np.inf
 
     @property
     def high(self) -> float:

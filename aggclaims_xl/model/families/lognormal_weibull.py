@@ -18,6 +18,7 @@ class Lognormal(Family):
     sigma: Positive
 
     unimodal = exact_quantiles = True
+    tail_index = np.inf
 
     def __post_init__(self) -> None:
         if not (abs(self.mu) < 200 and 1e-8 < self.sigma < 20):
@@ -47,6 +48,7 @@ class Weibull(Family):
     scale: Positive
 
     unimodal = exact_quantiles = True
+    tail_index = np.inf
 
     def __post_init__(self) -> None:
         check_computable(self.shape, self.scale)

@@ -31,6 +31,7 @@ def _check_length(term: str, values: Array, most: int) -> None:
 
 class MixedExponential(Family):
     unimodal = True
+    tail_index = np.inf
 
     def __init__(self, means: Positives, weights: NotNegatives) -> None:
         _check_length("mixed_exponential", means, MOST_EXPONENTIALS)
@@ -126,6 +127,7 @@ class Bands(Family):
     """Grouped claims, uniform within each band."""
 
     exact_quantiles = True
+    tail_index = np.inf
 
     def __init__(self, edges: Annotated[Array, Kind.NUMBERS, _EDGES], weights: NotNegatives) -> None:
         _check_length("bands", weights, MOST_PIECES)

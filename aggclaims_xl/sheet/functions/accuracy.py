@@ -8,7 +8,7 @@ import numpy as np
 
 from aggclaims_xl.analysis import haldane
 from aggclaims_xl.analysis.errors.comparison import Comparison, reference
-from aggclaims_xl.analysis.errors.estimate import Estimate, cdf_error_of_auto, checked_order
+from aggclaims_xl.analysis.errors.estimate import Estimate, cdf_error_of_auto, cdf_error_of_stand_ins, checked_order
 from aggclaims_xl.analysis.funnel import MOST_AMOUNTS, Funnel, count_and_moments
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
 from aggclaims_xl.language.names import Names
@@ -17,11 +17,11 @@ from aggclaims_xl.methods.exact.book import Book
 from aggclaims_xl.methods.exact.distribution import Inverted
 from aggclaims_xl.methods.moments.power import HaldaneA, HaldaneB
 from aggclaims_xl.methods.table import AUTO
-from aggclaims_xl.model.totals import Model
+from aggclaims_xl.model.totals import Compound, Model
 from aggclaims_xl.numerics.elementwise import Array, Real, single
 from aggclaims_xl.sheet.broadcast import OneModelAtATime, each_cell, over_model, sound
 from aggclaims_xl.sheet.cache import CACHE
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.functions.distribution import X
 from aggclaims_xl.sheet.methods import METHOD, read_method, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
@@ -60,6 +60,8 @@ def _error_at(x: Real, cell: float | str | None, order: float | str | None, mode
         raise InputError(
             "auto assumes the skewness of a part that gives only its mean and sd, so its error is not known. Give that."
         )
+    if isinstance(distribution, Inverted) and isinstance(model, Compound) and not model.in_full:
+        return cdf_error_of_stand_ins(model, x, highest)
     if isinstance(distribution, Inverted | Book | Sampled):
         return distribution.error_bound(x)
     if method is AUTO and not model.in_full:
@@ -144,6 +146,8 @@ FUNCTIONS = (
         ),
         _error,
         (250, "np2", 2, 100, 2, 6, 24, 120),
+        "For exact this is a bound, and for a correlation the sampling error; for a moment method it is an "
+        "estimate, and for any other measured.",
     ),
     Function(
         "AGG_COMPARE",
@@ -156,6 +160,7 @@ FUNCTIONS = (
         ),
         _compare,
         (0.995, "quantile", 100, "gamma(shape=2, scale=1)"),
+        "Each method's error stands beside its value.",
     ),
     Function(
         "AGG_HALDANE",
@@ -164,6 +169,7 @@ FUNCTIONS = (
         MODEL,
         partial(labelled, _HALDANE),
         (100, 2, 6, 24, 120),
+        NO_APPROXIMATION,
     ),
     Function(
         "AGG_FUNNEL",
@@ -177,5 +183,6 @@ FUNCTIONS = (
         ),
         _funnel,
         (250, 20, 0.5, 100, 2, 6, 24),
+        "The two cdfs are by exact. Other claim sizes with these moments may fall outside them.",
     ),
 )

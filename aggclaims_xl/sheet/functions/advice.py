@@ -11,7 +11,7 @@ from aggclaims_xl.language.syntax import split_term
 from aggclaims_xl.methods.table import AUTO, METHODS, needs
 from aggclaims_xl.model.totals import Model
 from aggclaims_xl.sheet.broadcast import over_cells, sound
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.functions.bounds import BOUNDS, bound_concerns, is_bound
 from aggclaims_xl.sheet.methods import METHOD_NAMES, read_method, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
@@ -80,6 +80,7 @@ FUNCTIONS = (
         (),
         _methods,
         (),
+        NO_APPROXIMATION,
     ),
     Function(
         "AGG_CHECK",
@@ -90,7 +91,15 @@ FUNCTIONS = (
         ),
         _check,
         ("np2", 100, 2, 6, 24),
+        NO_APPROXIMATION,
         explains=True,
     ),
-    Function("AGG_VERSION", "The version of aggclaims_xl, to record beside a price.", (), lambda: __version__, ()),
+    Function(
+        "AGG_VERSION",
+        "The version of aggclaims_xl, to record beside a price.",
+        (),
+        lambda: __version__,
+        (),
+        NO_APPROXIMATION,
+    ),
 )

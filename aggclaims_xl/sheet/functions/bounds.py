@@ -19,7 +19,7 @@ from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
 from aggclaims_xl.sheet.methods import require_single
 from aggclaims_xl.sheet.models import MODEL
 from aggclaims_xl.sheet.ranges import check_size, read_grid, read_single, read_truth, write_grid
-from aggclaims_xl.sheet.watch import note
+from aggclaims_xl.sheet.watch import WATCH, note, warn
 
 __all__ = ["BOUNDS", "FUNCTIONS", "bound_concerns", "is_bound"]
 
@@ -63,7 +63,11 @@ def _bounds_at(x: Real, quantity: float | str | None, cell: float | str | None, 
 
 
 def _bounds(x: Cell, quantity: Cell, bound: Cell, *model: Cell) -> Result:
-    return over_model(_bounds_at, (x,), (quantity, bound), model, width=2)
+    result = over_model(_bounds_at, (x,), (quantity, bound), model, width=2)
+    if (watch := WATCH.get()) and np.isfinite(watch.tables[0].values).all():
+        *_, first_bound, first_model = watch.tables[0].arguments(0)
+        warn(" ".join(bound_concerns(first_bound, first_model)))
+    return result
 
 
 def _read_inputs(cell: Cell) -> list[float]:
@@ -126,6 +130,7 @@ FUNCTIONS = (
         ),
         _bounds,
         (250, "sf", "best", 100, "gamma(shape=2, scale=1)"),
+        "The true value is proven to lie between the two figures.",
     ),
     Function(
         "AGG_HURLIMANN",
@@ -140,5 +145,6 @@ FUNCTIONS = (
         ),
         _hurlimann,
         (2, 3, 1e6, ((3.295, 19.997),)),
+        "These are the paper's formulas. For proven bounds on a model of your own, use AGG_BOUNDS.",
     ),
 )

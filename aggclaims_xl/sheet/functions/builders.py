@@ -24,7 +24,7 @@ from aggclaims_xl.model.mixtures import MOST_COMPONENTS
 from aggclaims_xl.sheet.broadcast import over_cells, sound
 from aggclaims_xl.sheet.claims import read_numbers
 from aggclaims_xl.sheet.columns import in_rows
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.ranges import Grid, flatten, read_grid
 from aggclaims_xl.sheet.texts import Texts
 
@@ -150,6 +150,7 @@ FUNCTIONS = (
         _term_arguments(COUNTS, 5),
         partial(_term, COUNT_NAMES),
         ("negbin", "mean", 100, "size", 20),
+        NO_APPROXIMATION,
     ),
     Function(
         "AGG_SEVERITY",
@@ -158,6 +159,7 @@ FUNCTIONS = (
         _term_arguments(SIZES, 10),
         partial(_term, SIZE_NAMES),
         ("lognormal", "mean", 5000, "cv", 2, "limit", 1e6),
+        NO_APPROXIMATION,
     ),
     Function(
         "AGG_MODEL",
@@ -168,5 +170,6 @@ FUNCTIONS = (
         ),
         lambda count, size: over_cells(_line, [read_grid(count), read_grid(size)]),
         (100, "gamma(shape=2, scale=1)"),
+        NO_APPROXIMATION,
     ),
 )

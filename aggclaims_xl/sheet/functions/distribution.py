@@ -7,7 +7,8 @@ from aggclaims_xl.methods.distribution import Distribution
 from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics.elementwise import Real
 from aggclaims_xl.sheet.broadcast import over_model
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Measure, Result
+from aggclaims_xl.sheet.functions import measures
 from aggclaims_xl.sheet.methods import METHOD, solve
 from aggclaims_xl.sheet.models import MODEL
 
@@ -17,7 +18,7 @@ _D = Argument("d", "The retention on the year's total, in money, or a range of r
 
 
 def _declare(
-    name: str, summary: str, point: Argument, quantity: Callable[[Distribution, Real], Real], example: float
+    name: str, summary: str, point: Argument, quantity: Callable[[Distribution, Real], Real], measure: Measure
 ) -> Function:
     def at(value: Real, method: float | str | None, model: Model) -> Real:
         return quantity(solve(method, model), value)
@@ -25,41 +26,49 @@ def _declare(
     def compute(value: Cell, method: Cell, *model: Cell) -> Result:
         return over_model(at, (value,), (method,), model)
 
-    return Function(name, summary, (point, METHOD, *MODEL), compute, (example, "np2", 100, 2, 6, 24))
+    return Function(
+        name, summary, (point, METHOD, *MODEL), compute, (0.995 if point is _P else 250, "np2", 100, 2, 6, 24), measure
+    )
 
 
 FUNCTIONS = (
-    _declare("AGG_CDF", "The probability that total claims are at most x.", X, Distribution.cdf, 250),
+    _declare("AGG_CDF", "The probability that total claims are at most x.", X, Distribution.cdf, measures.CDF),
     _declare(
-        "AGG_SF", "The probability that total claims exceed x, accurate far into the tail.", X, Distribution.sf, 250
+        "AGG_SF",
+        "The probability that total claims exceed x, accurate far into the tail.",
+        X,
+        Distribution.sf,
+        measures.SF,
     ),
     _declare(
         "AGG_PDF",
         "The density of total claims at x; on a lattice, the probability of x. For a chart use AGG_DENSITY.",
         X,
         Distribution.pdf,
-        250,
+        measures.PDF,
     ),
     _declare(
         "AGG_DENSITY",
         "The density of total claims at x for each unit of money, smoothed where the total has only atoms. For charts.",
         X,
         density,
-        250,
+        measures.DENSITY,
     ),
     _declare(
         "AGG_QUANTILE",
         "Value at risk: the smallest amount that total claims stay within with probability at least p.",
         _P,
         Distribution.quantile,
-        0.995,
+        measures.QUANTILE,
     ),
-    _declare("AGG_TVAR", "Tail value at risk: the mean of the worst 1 - p of years.", _P, Distribution.tvar, 0.995),
+    _declare(
+        "AGG_TVAR", "Tail value at risk: the mean of the worst 1 - p of years.", _P, Distribution.tvar, measures.TVAR
+    ),
     _declare(
         "AGG_STOPLOSS",
         "The pure stop-loss premium: the mean of what total claims exceed d by.",
         _D,
         Distribution.stop_loss,
-        250,
+        measures.STOP_LOSS,
     ),
 )

@@ -17,7 +17,7 @@ from aggclaims_xl.language.names import plain
 from aggclaims_xl.language.notation import COUNT_NAMES, SIZE_NAMES, Families
 from aggclaims_xl.sheet.broadcast import over_cells, sound
 from aggclaims_xl.sheet.cache import CACHE
-from aggclaims_xl.sheet.declaration import NUM, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import AS_REMARKED, NUM, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.experience import read_counts, read_sample
 from aggclaims_xl.sheet.ranges import read_grid, read_single, write_number
 from aggclaims_xl.sheet.watch import WATCH, note, remark, warn
@@ -173,6 +173,7 @@ FUNCTIONS = (
         (_FAMILY, *_DATA),
         _text,
         ("lognormal", _CLAIMS, 1000, 50000),
+        AS_REMARKED,
     ),
     Function(
         "AGG_FITS",
@@ -180,6 +181,7 @@ FUNCTIONS = (
         _DATA,
         _table,
         (_CLAIMS,),
+        AS_REMARKED,
     ),
     Function(
         "AGG_FIT_DRAWS",
@@ -192,6 +194,7 @@ FUNCTIONS = (
         ),
         _draws,
         (3, 1, "lognormal", _CLAIMS),
+        AS_REMARKED,
     ),
     Function(
         "AGG_FIT_COUNT",
@@ -204,5 +207,6 @@ FUNCTIONS = (
         ),
         _count,
         ("negbin", ((12,), (25,), (9,), (31,)), ((100,), (110,), (120,), (130,)), 140),
+        AS_REMARKED,
     ),
 )

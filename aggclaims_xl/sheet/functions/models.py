@@ -14,7 +14,7 @@ from aggclaims_xl.model.totals import Compound, Model, Portfolio
 from aggclaims_xl.numerics.elementwise import Real, anywhere, single
 from aggclaims_xl.sheet.broadcast import each_cell, sound
 from aggclaims_xl.sheet.claims import read_claims
-from aggclaims_xl.sheet.declaration import VALUE, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, VALUE, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.methods import solve
 from aggclaims_xl.sheet.models import MODEL, is_term
 from aggclaims_xl.sheet.ranges import code, read_grid, read_single, write_number
@@ -102,6 +102,7 @@ FUNCTIONS = (
         MODEL,
         partial(labelled, _STATISTICS),
         (100, 2, 6, 24, 120),
+        NO_APPROXIMATION,
     ),
     Function(
         "AGG_MOMENTS",
@@ -112,5 +113,6 @@ FUNCTIONS = (
         ),
         _moments,
         ("gamma(shape=2, scale=1)",),
+        NO_APPROXIMATION,
     ),
 )

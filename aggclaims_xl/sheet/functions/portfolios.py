@@ -19,18 +19,22 @@ from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics.elementwise import Array, Real
 from aggclaims_xl.sheet.broadcast import OneModelAtATime, each_cell, over_model, sound
 from aggclaims_xl.sheet.claims import read_numbers
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import AS_REMARKED, NO_APPROXIMATION, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.functions import measures
 from aggclaims_xl.sheet.functions.treaties import LAYER
+from aggclaims_xl.sheet.functions.verdicts import BY_MOMENTS
 from aggclaims_xl.sheet.methods import METHOD, require_single, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import code, read_grid, write_number
-from aggclaims_xl.sheet.watch import remark
+from aggclaims_xl.sheet.watch import remark, warn
 from aggclaims_xl.work import LEAST_OF_A_MODEL, start_piece
 
 _QUANTITIES = Names(
     "quantity",
     (("cdf", (), Largest.cdf), ("sf", ("OEP", "survival"), Largest.sf), ("quantile", ("VaR",), Largest.quantile)),
 )
+#: A share with a larger relative error than this is warned of.
+_ROUGH_SHARES = 0.05
 _TWO_LINES = "poisson(mean=10) of gamma(shape=1, scale=10) + poisson(mean=1) of gamma(shape=20, scale=10)"
 
 
@@ -62,12 +66,26 @@ def _premium(principle: Cell, attachment: Cell, limit: Cell, method: Cell, *mode
 def _shares(principle: Any, *cells: Any) -> list[float | str]:
     start_piece(LEAST_OF_A_MODEL)
     sound([principle, *cells])
-    shares, error = allocate(_read_principle(principle), read_model(cells), partial(solve, None))
-    if error is None:
-        remark("The shares are sampled from each line's own distribution, as auto gives it, to two or three digits.")
-    elif error:
-        remark(f"Each share is within about {max(error, 1e-6):.0e} of itself, or of a thousandth of the premium.")
-    return list(map(write_number, shares))
+    found = allocate(_read_principle(principle), read_model(cells), partial(solve, None))
+    if found.other_premium is not None:
+        warn(
+            f"The shares add up to {found.shares.sum():,.6g}, by each line's own distribution. From the total's "
+            f"moments alone auto gives {found.other_premium:,.6g}, as in AGG_TVAR and AGG_PREMIUM."
+        )
+    within = f"within about {max(found.error, 1e-6):.1g} of itself, or of a thousandth of the premium"
+    if found.error > _ROUGH_SHARES:
+        warn(f"The sampling error is large: a share is only {within}. Ask at a lower level.")
+    elif found.by_moments:
+        warn(BY_MOMENTS)
+    elif found.error > 0:
+        remark(
+            f"The shares are sampled. By four standard errors, each is {within}."
+            if found.sampled
+            else f"Each share is {within}."
+        )
+    elif not found.error:
+        remark(NO_APPROXIMATION)
+    return list(map(write_number, found.shares))
 
 
 def _allocate(principle: Cell, *model: Cell) -> Result:
@@ -124,6 +142,7 @@ FUNCTIONS = (
         ),
         _premium,
         ("wang(shift=0.25)", 220, 50, "exact", 100, "gamma(shape=2, scale=1)"),
+        measures.INTEGRAL,
         broadcast=("attachment", "limit", "principle", "method"),
     ),
     Function(
@@ -139,6 +158,7 @@ FUNCTIONS = (
         ),
         _allocate,
         ("tvar(p=0.99)", _TWO_LINES),
+        AS_REMARKED,
     ),
     Function(
         "AGG_PAYOFF",
@@ -152,6 +172,7 @@ FUNCTIONS = (
         ),
         _payoff,
         (((180,), (200,), (240,)), ((0.35,), (0.25,), (0.15,)), "exact", 100, "gamma(shape=2, scale=1)"),
+        measures.PAYOFF,
         broadcast=("method",),
     ),
     Function(
@@ -164,5 +185,6 @@ FUNCTIONS = (
         ),
         _largest,
         (0.996, "quantile", 3, "pareto1(shape=1.5, min=500000)"),
+        "It is as accurate as the claim sizes' own probabilities, and with a mixing to six digits.",
     ),
 )

@@ -5,7 +5,7 @@ import numpy as np
 from aggclaims_xl.analysis.reserving import ChainLadder
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.language.names import Names
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import AS_REMARKED, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.ranges import read_single, read_truth, write_number
 from aggclaims_xl.sheet.triangles import read_triangle
 from aggclaims_xl.sheet.watch import note, remark, warn
@@ -59,5 +59,6 @@ FUNCTIONS = (
         ),
         _reserve,
         (((100, 180, 210, 214), (120, 205, 246, 0), (110, 210, 0, 0), (135, 0, 0, 0)),),
+        AS_REMARKED,
     ),
 )

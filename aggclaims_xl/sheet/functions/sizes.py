@@ -89,5 +89,6 @@ FUNCTIONS = (
         ),
         _size,
         (100000, "limited_mean", "lognormal(mean=50000, cv=2)"),
+        "It is accurate to about nine digits, and for a long event table to five or more.",
     ),
 )

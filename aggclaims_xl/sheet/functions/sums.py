@@ -12,7 +12,7 @@ from aggclaims_xl.language.terms import parse_model, term_of, write, write_model
 from aggclaims_xl.model.totals import check_line_count
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.broadcast import over_cells, sound
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.functions.builders import checked, filled_cells
 from aggclaims_xl.sheet.ranges import Grid, is_blank, read_grid, read_single
 from aggclaims_xl.sheet.texts import Texts
@@ -86,5 +86,6 @@ FUNCTIONS = (
         ),
         _sum,
         ((("poisson(mean=100) of gamma(shape=2, scale=1)",), ("poisson(mean=3) of exponential(mean=20)",)),),
+        NO_APPROXIMATION,
     ),
 )

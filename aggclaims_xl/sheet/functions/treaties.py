@@ -13,6 +13,7 @@ from aggclaims_xl.numerics.elementwise import Real
 from aggclaims_xl.sheet.broadcast import each_cell, over_model, sound
 from aggclaims_xl.sheet.claims import read_rates
 from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
+from aggclaims_xl.sheet.functions import measures
 from aggclaims_xl.sheet.methods import METHOD, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import read_grid, write_grid
@@ -71,6 +72,7 @@ FUNCTIONS = (
         LAYER,
         _over_layers(_mean),
         (220, 50, "exact", 100, "gamma(shape=2, scale=1)"),
+        measures.LAYER,
     ),
     Function(
         "AGG_LAYER_SD",
@@ -78,6 +80,7 @@ FUNCTIONS = (
         LAYER,
         _over_layers(_sd),
         (220, 50, "exact", 100, "gamma(shape=2, scale=1)"),
+        measures.INTEGRAL,
     ),
     Function(
         "AGG_REINSTATEMENT",
@@ -97,6 +100,7 @@ FUNCTIONS = (
         ),
         _reinstatement,
         (1e6, ((1, 0.5),), 0, "exact", 3, "pareto1(shape=1.5, min=500000, deductible=1e6, limit=1e6)"),
+        measures.REINSTATEMENT,
         broadcast=("limit", "deductible", "method"),
     ),
     Function(
@@ -110,5 +114,6 @@ FUNCTIONS = (
         ),
         _random,
         (3, 1, "wilson_hilferty", 100, 2, 6, 24),
+        "The draws are as accurate as the method's quantiles; those of exact to about four digits.",
     ),
 )

@@ -11,15 +11,17 @@ from aggclaims_xl.errors import ClaimsError, InputError
 from aggclaims_xl.language.names import Names
 from aggclaims_xl.methods.exact.distribution import Inverted
 from aggclaims_xl.sheet.calls import own_fault, run
-from aggclaims_xl.sheet.declaration import NUM, VALUE, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, NUM, VALUE, Argument, Cell, Function, Measure, Result
 from aggclaims_xl.sheet.functions import verdicts
-from aggclaims_xl.sheet.methods import METHOD, read_method, solve
+from aggclaims_xl.sheet.functions.measures import PDF
+from aggclaims_xl.sheet.methods import read_method, solve
 from aggclaims_xl.sheet.ranges import is_blank, read_single
 from aggclaims_xl.sheet.watch import Table, Watch, watching
 from aggclaims_xl.work import TooMuchWork, start_piece
 
 #: Of a larger result, so many evenly spaced cells are looked into for warnings.
 _MOST_JUDGED = 25
+_NOT_ASSESSED = "Not assessed: the call has a result, but nothing is known of its accuracy."
 _NO_RESULT = "There is no result for these inputs. Check that each is within its range."
 
 
@@ -44,9 +46,9 @@ def _why(functions: Names[Function], name: Cell, *cells: Cell) -> Result:
         return result
     if watch.warnings:
         return " ".join(watch.warnings)
-    if METHOD in function.arguments and watch.tables and function.name in verdicts.JUDGED:
-        return _judged(function, watch.tables[0])
-    return verdicts.of_other(function.name, watch)
+    if isinstance(function.accuracy, Measure):
+        return _judged(function.accuracy, watch.tables[0])
+    return f"OK. {said}" if (said := watch.remark or function.accuracy) else _NOT_ASSESSED
 
 
 def _place(row: int, column: int, rows: int, columns: int) -> str:
@@ -75,7 +77,7 @@ def _cause_in(function: Function, table: Table, index: int) -> str:
     if "method" not in names:
         return _NO_RESULT
     cell, model = given[names.index("method")], given[-1]
-    if isinstance(total := solve(cell, model), Inverted) and function.name == "AGG_PDF" and total.only_atoms:
+    if isinstance(total := solve(cell, model), Inverted) and function.accuracy is PDF and total.only_atoms:
         return "The total has only atoms, too few here to make a density. Use AGG_DENSITY, which smooths them."
     if isinstance(total, Inverted):
         return (
@@ -85,15 +87,13 @@ def _cause_in(function: Function, table: Table, index: int) -> str:
     return " ".join([f"{read_method(cell)[0].name} has no value here.", *(total.concerns() or ["Try auto."])])
 
 
-def _judged(function: Function, table: Table) -> str:
+def _judged(measure: Measure, table: Table) -> str:
     cells = np.unique(np.linspace(0, len(table.values) - 1, _MOST_JUDGED).round().astype(int)).tolist()
     found: list[verdicts.Verdict] = []
     with suppress(TooMuchWork):
         for index in cells:
             start_piece(0)
-            found.append(
-                verdicts.judge(function.name, table.compute, [*table.arguments(index)], table.values[index, 0])
-            )
+            found.append(verdicts.judge(measure, table.compute, [*table.arguments(index)], table.values[index, 0]))
             if found[-1].warns:
                 return _place(index // table.shape[1], index % table.shape[1], *table.shape) + found[-1].text
     if not found:
@@ -117,5 +117,6 @@ def declare(functions: Mapping[str, Function]) -> Function:
         ),
         partial(_why, names),
         ("AGG_QUANTILE", 99.5, "np2", 100, 2, 6, 24),
+        NO_APPROXIMATION,
         explains=True,
     )

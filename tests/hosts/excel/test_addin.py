@@ -124,7 +124,7 @@ def test_the_longest_path_fits_in_vba(python):
 def test_awkward_declarations_compile_and_keep_their_help(python, tmp_path, monkeypatch):
     names = ["type", "scale", "lambda", "m1", "c0", "input", "Array", *(f"parameter_value{i}" for i in range(50))]
     arguments = tuple(Argument(name, 'Say "λ ≤ 1" _\n' + "word " * 80) for name in names)
-    monkeypatch.setattr(addin, "FUNCTIONS", {"AGG_X": Function("AGG_X", "E[(S − d)₊]", arguments, print, ())})
+    monkeypatch.setattr(addin, "FUNCTIONS", {"AGG_X": Function("AGG_X", "E[(S − d)₊]", arguments, print, (), "")})
     path = tmp_path / addin.FILE_NAME
     path.write_bytes(addin.build(addin.sources(python)))
     assert diagnostics(path) == []

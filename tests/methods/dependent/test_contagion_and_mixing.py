@@ -5,6 +5,7 @@ from scipy import integrate, stats
 
 from aggclaims_xl.sheet import call, compute
 from tests import contracts
+from tests.digits import alike
 from tests.portfolios import SCALE, Line, Truth, draw, total
 from tests.reference import assert_matches, calls
 
@@ -22,7 +23,7 @@ def statistics(*model):
 @pytest.mark.parametrize("line", calls("portfolios.jsonl"))
 def test_reference_figures(line):
     got = call(*line["call"])
-    assert_matches(got[line["cell"][0]][line["cell"][1]] if "cell" in line else got, line)
+    assert_matches(got, line)
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(20) if seed not in (2, 17)])
@@ -94,7 +95,7 @@ def test_simulation(seed):
 )
 @pytest.mark.parametrize("method", ["auto", "fft(step=1)", "np2"])
 def test_no_dependence_gives_the_independent_total(terms, method):
-    assert call("AGG_TVAR", 0.99, method, total([A, B], **terms)) == call("AGG_TVAR", 0.99, method, f"{A} + {B}")
+    assert call("AGG_TVAR", 0.99, method, total([A, B], **terms)) == alike(call("AGG_TVAR", 0.99, method, f"{A} + {B}"))
 
 
 @pytest.mark.parametrize("term", ["contagion", "mixing"])

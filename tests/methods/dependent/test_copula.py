@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -120,3 +122,23 @@ def test_other_methods_point_to_auto(method):
 def test_the_far_tail_is_refused():
     text = total(normals([30, 40]), correlation=0.5)
     assert call("AGG_QUANTILE", 1 - 1e-9, "auto", text) == call("AGG_SF", 700, "auto", text) == "#NUM!"
+
+
+@pytest.mark.parametrize(("chance", "amount"), [(5e-4, 1e4), (2e-5, 1e5), (5e-4, 50), (3e-3, 1e3)])
+def test_the_share_of_a_rare_line_and_its_stated_error(chance, amount):
+    """A gamma line beside one loss, which comes where its own score passes a threshold."""
+    model = f"total(lines=[bernoulli(p={chance}) of constant(value={amount}); fixed(n=1) of gamma(shape=400, scale=5)]"
+    model += ", correlation=0.25)"
+    ordinary, threshold = stats.gamma(400, scale=5), stats.norm.isf(chance)
+
+    def with_loss_beyond(x):
+        lowest = max(stats.norm.ppf(ordinary.cdf(x)), -9)
+        return integrate.quad(lambda z: stats.norm.pdf(z) * stats.norm.sf(threshold, z / 4, 0.9375**0.5), lowest, 9)[0]
+
+    var = optimize.brentq(
+        lambda x: ordinary.sf(x) - with_loss_beyond(x) + with_loss_beyond(x - amount) - 0.01, 2000, 2600
+    )
+    stated = float(re.search(r"within about (\S+)", call("AGG_WHY", "AGG_ALLOCATE", "tvar(0.99)", model))[1])
+    (share,), (other,) = call("AGG_ALLOCATE", "tvar(0.99)", model)
+    assert stated <= 0.06
+    assert abs(share - amount * with_loss_beyond(var - amount) / 0.01) <= stated * max(share, (share + other) / 1000)

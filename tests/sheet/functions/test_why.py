@@ -4,6 +4,11 @@ import pytest
 from aggclaims_xl import faults
 from aggclaims_xl.methods.exact.distribution import Exact
 from aggclaims_xl.sheet import FUNCTIONS, call
+from aggclaims_xl.sheet.broadcast import over_model
+from aggclaims_xl.sheet.calls import run
+from aggclaims_xl.sheet.declaration import AS_REMARKED, Function, Measure
+from aggclaims_xl.sheet.functions.why import declare
+from aggclaims_xl.sheet.methods import solve
 
 GAMMA, MOMENTS = (100, "gamma(shape=2, scale=1)"), (100, 2, 6, 24)
 CENTS = np.random.default_rng(1).lognormal(7, 1, 2000).round(2)
@@ -40,6 +45,8 @@ LAYER = "pareto(shape=1.2, scale=100, deductible=50, limit=100)"
         (("AGG_TVAR", 0.99, "normal", "aggregate", 1e6, 1e5), "two moments only"),
         (("AGG_QUANTILE", 0.9, "np2", 0.5, 2, 6, 24), "skewness"),
         (("AGG_BOUNDS", 250, "sf", "esscher_asymptotic", *GAMMA), "not a proof"),
+        (("AGG_QUANTILE", 0.6, None, 100, 2, 6), "Not assessed"),
+        (("AGG_ALLOCATE", "tvar(0.99)", *MOMENTS), "Not assessed"),
     ],
 )
 def test_errors_and_warnings(cells, words):
@@ -55,7 +62,6 @@ def test_errors_and_warnings(cells, words):
         (("AGG_REINSTATEMENT", 100, 1, 0, "exact", 0.5, LAYER), "within 0.0001%"),
         (("AGG_SF", 250, "np2", *GAMMA), "differs from exact by 8.1e-05"),
         (("AGG_CDF", 250, "np2", *MOMENTS, 120), "out by about 8.6e-05"),
-        (("AGG_QUANTILE", 0.6, None, 100, 2, 6), "does not show how large"),
         (
             ("AGG_PDF", 180_000, "auto", 100, "claims(limit=10000)", CENTS),
             "probability of x, as the total moves in steps of 0.01",
@@ -72,8 +78,29 @@ def test_accuracy(cells, words):
 
 @pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - {"AGG_WHY"}))
 def test_every_function(name):
-    failed = "#" in str(call(name, *FUNCTIONS[name].example))
-    assert call("AGG_WHY", name, *FUNCTIONS[name].example).startswith("In row" if failed else "OK")
+    example = FUNCTIONS[name].example
+    why, failed = call("AGG_WHY", name, *example), "#" in str(call(name, *example))
+    if example[1:] == ("np2", *MOMENTS):
+        assert "Not assessed" in why and not why.startswith("OK")
+    else:
+        assert why.startswith("In row" if failed else "OK")
+
+
+def test_a_new_function_is_judged_by_what_it_declares():
+    def mean_excess(x, method, model):
+        return solve(method, model).stop_loss(x) / solve(method, model).sf(x)
+
+    def why(accuracy):
+        def compute(x, method, *model):
+            return over_model(mean_excess, (x,), (method,), model)
+
+        new = Function("AGG_NEW", "", FUNCTIONS["AGG_SF"].arguments, compute, (), accuracy)
+        return run(declare({new.name: new}), (new.name, 20, "normal", 2, "gamma(shape=2, scale=1)"))
+
+    assert why(Measure("premium", "amount")).endswith("Use exact.")
+    assert why(AS_REMARKED).startswith("Not assessed")
+    with pytest.raises(TypeError, match="accuracy"):
+        Function("AGG_NEW", "", (), print, ())
 
 
 def test_a_fault_of_ours_is_logged_and_owned(monkeypatch, tmp_path):
