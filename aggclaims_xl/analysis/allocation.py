@@ -5,6 +5,7 @@ its years. TVaR is the distortion min(s/(1 − p), 1). Under the sd principle it
 """
 
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,24 +72,33 @@ def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
     means = model.means()
     if not premium:
         return Allocation(means, 0.0)
-    if not model.in_full and "correlation" not in model.dependence and (whole := stand_ins(model)):
-        found = allocate(principle, whole.total, auto)
-        found = found._replace(shares=found.shares + np.add.reduceat(whole.shifts, _starts(model)))
-    elif isinstance(total, Inverted) and not needs_convolution(model) and not isinstance(principle, StandardDeviation):
+    if model.in_full and isinstance(total, Inverted) and not needs_convolution(model):
+        assert not isinstance(principle, StandardDeviation)
         shares, error = _on_lattices(principle, total, model, premium)
         return Allocation(shares * premium / shares.sum(), error)
-    elif any(isinstance(node, Contagion) for node in model.wrappers):
-        raise InputError(
-            "With a contagion, this principle needs every line's count and claim size in full, and no mixing within "
-            "a line. Give those, or choose the principle sd."
-        )
-    else:
+    if not (found := _of_stand_ins(principle, model, auto)):
+        if any(isinstance(node, Contagion) for node in model.wrappers):
+            raise InputError(
+                "With a contagion, this principle cannot share these lines. Give each line's count and claim size in "
+                "full, with no mixing within a line; or choose the principle sd."
+            )
         found = _of_sample(principle, total if isinstance(total, Sampled) else Sampled(model, auto), means, premium)
     found, gap = found._replace(by_moments=not model.in_full), premium - found.shares.sum()
     if not isinstance(total, Inverted | Sampled) and abs(gap) > _SAME_PREMIUM * abs(premium):
         return found._replace(other_premium=premium)
     margins = np.abs(found.shares - means) + 1e-12 * np.abs(premium)
     return found._replace(shares=found.shares + gap * margins / margins.sum())
+
+
+def _of_stand_ins(principle: Principle, model: Compound[Any], auto: Solve) -> Allocation | None:
+    """None where the lattices do not settle; and under a mixing alone, where they take long and a sample will do."""
+    if model.in_full or "correlation" in model.dependence or model.dependence == {"mixing"}:
+        return None
+    if whole := stand_ins(model):
+        with suppress(DomainError):
+            found = allocate(principle, whole.total, auto)
+            return found._replace(shares=found.shares + np.add.reduceat(whole.shifts, _starts(model)))
+    return None
 
 
 def _starts(model: Compound[Any]) -> Array:
