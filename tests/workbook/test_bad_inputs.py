@@ -4,6 +4,7 @@ import pytest
 
 from tests.workbook.reading import with_inputs
 
+pytestmark = pytest.mark.xdist_group("bad_inputs")
 #: Each round is one recalculation: for a sheet, what is typed, and the words that must then stand in a check.
 ROUNDS = {
     "values": {

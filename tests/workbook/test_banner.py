@@ -56,6 +56,28 @@ SLIPS = {
         "See the note in B6",
         {"B6": "sample is still"},
     ),
+    "a band in an inserted row": (
+        "Exposure rating",
+        [("insert_row", "B43"), ("paste", "B43", BANDS[:1])],
+        "See the note in B11",
+        {"L8": "#N/A"},
+    ),
+    "losses before rates": (
+        "Event table",
+        [("clear", "N4:R63"), ("paste", "O4", [[2000, 0.1], [9000, 0.02]])],
+        "See the note in B6",
+        {"B6": "under its heading"},
+    ),
+    "incurred amounts that fall": (
+        "Reserving",
+        [
+            ("clear", "N4:X14"),
+            ("paste", "N4", [[100, 97, 95, 94], [110, 108, 105], [120, 115], [90]]),
+            ("type", "C5", "cumulative"),
+        ],
+        "See the note in B7",
+        {"B7": "IBNR"},
+    ),
     "a curve with no method": ("Method comparison", [("type", "C75", "np22")], "See the note in D75", {}),
 }
 
@@ -106,6 +128,7 @@ def test_following_the_note_on_another_family_gives_its_mean(live, act):
     assert (live.read("C72"), live.shown("K1")) == ([[approx(mean)]], "Checks OK")
 
 
-def test_a_remark_and_a_formula_of_ones_own_are_no_slip(live, act):
-    act("Stop-loss pricing", [("type", "B20", "As agreed"), ("type", "C20", "=2*C6"), ("type", "B47", "3300000")])
+def test_a_row_with_a_remark_and_a_formula_of_ones_own_is_no_slip(live, act):
+    entries = {"B20": "As agreed", "C20": "=2*C6", "B48": "3300000"}
+    act("Stop-loss pricing", [("insert_row", "B20"), *(("type", *entry) for entry in entries.items())])
     assert live.shown("K1") == "Checks OK"

@@ -4,6 +4,7 @@ from tests.workbook.reading import contents, nearly
 from workbook import TEMPLATE
 from workbook.build import build
 
+pytestmark = pytest.mark.xdist_group("build")
 STALE = "The template is out of date. Run: python -m workbook"
 
 

@@ -9,6 +9,7 @@ from tests.methods import oracles
 from tests.workbook.reading import with_inputs
 from workbook.sheets.start import LIVE
 
+pytestmark = pytest.mark.xdist_group("changed_inputs")
 CLAIMS = [2, 3, 3, 5, 8, 13, 40]
 LOADINGS = {"risk_load": 0.25, "expenses": 0.2}
 INPUTS = {

@@ -11,6 +11,7 @@ from workbook.lambdas import LAMBDA_WORKBOOK, check_sheet
 from workbook.lambdas.build import lay_out
 from workbook.lambdas.engine import WORKBOOK_PART, parts_of
 
+pytestmark = pytest.mark.xdist_group("lambda_file")
 STALE = "The LAMBDA workbook is out of date. Run: python -m workbook.lambdas"
 PARTS = parts_of(LAMBDA_WORKBOOK.read_bytes())
 FIRST = check_sheet.FIRST_ROW

@@ -8,6 +8,7 @@ from scipy import integrate, optimize, stats
 from tests.methods import oracles
 from tests.workbook.reading import with_inputs
 
+pytestmark = pytest.mark.xdist_group("pasted_data")
 #: With a claim of 0, one at the threshold, one stored as text, and two at the cap.
 SMALL, LARGE = [0, 2, 3, 3, 5, 8], [10, 11, 13, 14, 17, 21, 26, 34, 50, 50]
 EVENTS = ((0.5, 10), (0.2, 20), (0.05, 45), (0.01, 90))

@@ -18,6 +18,7 @@ from tests.workbook.reading import is_input, named_cells, stored
 from workbook import TEMPLATE
 from workbook.sheets.start import NOT_LIVE
 
+pytestmark = pytest.mark.xdist_group("template")
 #: In Calc, and in Excel 2013.
 PORTABLE = {
     *("ABS", "AND", "CHOOSE", "COUNT", "COUNTA", "COUNTIF", "EXP", "HYPERLINK", "IF", "IFERROR", "INDEX", "INT"),

@@ -12,6 +12,8 @@ from workbook.page import Page, Sheet, Value
 from workbook.tables import Column, figures, table
 
 _MOST_EVENTS = 50_000
+#: A higher rate for one event is more likely a loss, a return period or the event's number.
+_HIGHEST_RATE = 10
 _MODEL = 'event_count,"events",event_list'
 _PERIODS = (2, 5, 10, 25, 50, 100, 200, 250, 500, 1000)
 _PERIOD = Rule("a number of years above 1", (">1",))
@@ -56,6 +58,8 @@ def _summary(page: Page, pasted: pasting.PasteArea) -> None:
     too_long = f"The sheet holds {_MOST_EVENTS:,} events. For more, use the functions on your own sheet."
     too_wide = "Something stands to the right of column R. Clear it, and paste only the five columns of the headings."
     why = f'AGG_WHY("AGG_QUANTILE",levels,"auto",{_MODEL})'
+    swapped = f"An event has a rate of over {_HIGHEST_RATE} a year. Put each column under its heading: rates in O."
+    why = f'IF(MAX(rates)>{_HIGHEST_RATE},"{swapped}",{why})'
     rates = first_broken(
         ("Rate", "rates", NOT_NEGATIVE.or_blank()),
         otherwise=f'IF(total_rate>0,{why},"Give at least one event, with its rate.")',

@@ -79,7 +79,9 @@ def _triangle(page: Page, pasted: pasting.PasteArea) -> Area:
         "odp is the over-dispersed Poisson",
     )
     too_large = f"The sheet holds {_MOST_ORIGINS} origins and ages. For more, use AGG_RESERVE on your own sheet."
-    why = pasted.fault(too_large, too_large, f'AGG_WHY("AGG_RESERVE",{_CALL})')
+    negative = "The reserve is negative. From incurred amounts it is only the IBNR, without the case reserves."
+    why = f'IF(SUM(chain_ladder)<0,"{negative}",AGG_WHY("AGG_RESERVE",{_CALL}))'
+    why = pasted.fault(too_large, too_large, why)
     verdict(page, page.across(B, F, 3), f'=IF(COUNT(own_estimate,own_error)=2,"",{why})', "triangle_check")
 
     def of_origins(column: str) -> list[Value]:
