@@ -312,8 +312,21 @@ class Component:
         return edges[-1], np.log(y), np.log(weights) + np.log(self.above(y))
 
     def _area(self, left: Real, right: Real) -> Real:
-        y, weights = gauss(np.asarray(left), np.asarray(right))
-        return (weights * self.above(y)).sum(axis=-1)
+        """Under `above`, which is level up to the bottom and 0 from the top."""
+
+        def by_rule(left: Array, right: Array) -> Array:
+            y, weights = gauss(left, right)
+            return (weights * self.above(y)).sum(axis=-1)
+
+        left, right = np.broadcast_arrays(left, right)
+        if left.size < _MANY:
+            return by_rule(left, right)
+        areas = np.where(left < self.top, self.mass * (right - left), 0.0).ravel()
+        sloping = np.flatnonzero((right > self.bottom) & (left < self.top) & (left != right))
+        # Short arrays stay in the processor's cache.
+        for some in np.array_split(sloping, sloping.size // _MANY + 1):
+            areas[some] = by_rule(left.flat[some], right.flat[some])
+        return np.where(np.isnan(left + right), np.nan, areas.reshape(left.shape))
 
     @cached_property
     def _areas(self) -> tuple[Array, Array, Array]:
