@@ -8,12 +8,19 @@ from aggclaims_xl.hosts.calc.profile import private_profile
 
 # Test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Otherwise glibc hands each large array back to the system, and its pages must be fetched again.
+os.environ.setdefault("MALLOC_TOP_PAD_", str(2**27))
 # Hypothesis mixes in the constants of whichever of our modules are loaded, so any edit would change a seeded example.
 providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_addoption(parser):
     parser.addoption("--every-input", action="store_true", help="edit every input of the templates, and not a sample")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that no worker is left to finish it alone."""
+    items.sort(key=lambda item: item.path.name != "test_tutorial.py")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -46,33 +46,35 @@ def edits(sheet):
 
 
 @pytest.mark.parametrize("template", [TEMPLATE, *TEMPLATES], ids=lambda path: path.stem)
-@pytest.mark.parametrize("manual", [False, True], ids=["automatic", "manual"])
-def test_an_edit_on_each_sheet(live, tmp_path, request, template, manual):
-    rounds = list(zip_longest(*map(edits, openpyxl.load_workbook(template))))
-    open_copy(live, template, tmp_path)
-    if manual:
-        live.calculate_manually()
-    for at_once in rounds if request.config.getoption("every_input") else [rounds[manual]]:
+def test_an_edit_on_each_sheet_in_automatic_and_then_in_manual_calculation(live, tmp_path, request, template):
+    def edit(at_once, then=lambda: None):
         made = list(filter(None, at_once))
         for sheet, cell, entry in made:
             live.go_to(sheet)
             live.type(cell, entry)
-        if manual:
-            live.calculate()
+        then()
         assert live.stale() == [], made
-        for _ in made:
-            live.undo()
-    if not manual:
-        assert live.errors() == []
+        return made
+
+    rounds = list(zip_longest(*map(edits, openpyxl.load_workbook(template))))
+    open_copy(live, template, tmp_path)
+    if request.config.getoption("every_input"):
+        for at_once in rounds:
+            for _ in edit(at_once):
+                live.undo()
+    edit(rounds[0])
+    assert live.errors() == []
+    live.calculate_manually()
+    edit(rounds[1], live.calculate)
 
 
 @pytest.mark.parametrize("template", [TEMPLATE, TEMPLATES[-1]], ids=lambda path: path.stem)
 def test_a_paste_under_manual_calculation(live, tmp_path, template):
-    claims = [1000 + 37 * k * k for k in range(700)]
+    claims = [500 * (1 + k % 31) for k in range(700)]
     open_copy(live, template, tmp_path)
     live.go_to("From claims")
     live.calculate_manually()
-    live.clear("N4:N403")
+    live.type("C7", "none")
     live.paste("N4", [[claim] for claim in claims])
     live.calculate()
     assert live.read("L7") == [[approx(sum(claims) / 700)]]

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import openpyxl
 import pytest
+from openpyxl.worksheet.cell_range import CellRange
 from pytest import approx
 
 from aggclaims_xl.analysis.bounds import BOUNDS
@@ -14,7 +15,7 @@ from aggclaims_xl.methods.table import METHODS
 from aggclaims_xl.model.catalogue import COUNTS, SIZES
 from aggclaims_xl.sheet import FUNCTIONS
 from tests import reference
-from tests.workbook.reading import is_input, named_cells, stored
+from tests.workbook.reading import is_input, stored
 from workbook import TEMPLATE
 from workbook.sheets.start import NOT_LIVE
 
@@ -99,12 +100,12 @@ def test_every_sheet_is_set_up_to_scroll_and_print(book):
 
 def test_every_input_has_a_name(book):
     for sheet in book.worksheets[1:]:
-        ranges = [name for name, defined in sheet.defined_names.items() if "(" not in defined.attr_text]
-        named = {cell.coordinate for name in ranges for row in named_cells(sheet, name) for cell in row}
+        texts = (defined.attr_text for defined in sheet.defined_names.values())
+        named = [CellRange(text.rpartition("!")[2]) for text in texts if "(" not in text]
         for cell in (cell for row in sheet.iter_rows() for cell in row):
             if cell.value is not None and is_input(cell):
                 assert cell.data_type != "f"
-                assert cell.coordinate in named
+                assert any(cell.coordinate in area for area in named)
 
 
 def test_charts_have_titled_axes_and_hold_the_values_of_their_cells(parts, sheets):
