@@ -8,8 +8,6 @@ from aggclaims_xl.hosts.calc.profile import private_profile
 
 # Test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Otherwise glibc hands each large array back to the system, and its pages must be fetched again.
-os.environ.setdefault("MALLOC_TOP_PAD_", str(2**27))
 # Hypothesis mixes in the constants of whichever of our modules are loaded, so any edit would change a seeded example.
 providers._get_local_constants = lambda: providers._local_constants
 

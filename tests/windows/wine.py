@@ -34,7 +34,7 @@ _RUN_TIME = ("numpy", "scipy", "pywin32", "xlwings>=0.37,<0.38", "pyopenvba>=6.5
 _ON_WINDOWS_ONLY = ("colorama", "tzdata", "win-unicode-console")
 #: Seconds for any one step.
 _PATIENCE = 300
-#: Wine's own words when, rarely, it fails to create a process. The program has not run, so it is started again.
+#: Wine's own words when, rarely, it fails to create a process. That, or a silent failure, is tried again.
 _NOT_STARTED = "Application could not be started"
 
 
@@ -90,9 +90,10 @@ class Windows:
         for _ in range(3):
             with self.in_time(), self.start(*command, folder=folder) as process:
                 output = process.communicate()[0]
-            if not output.startswith(_NOT_STARTED):
+            silent_failure = process.returncode and not output
+            if not (silent_failure or output.startswith(_NOT_STARTED)):
                 break
-        assert not (check and process.returncode), output
+        assert not (check and process.returncode), f"{command} ended with {process.returncode}: {output}"
         return output
 
     def processes(self, word):
