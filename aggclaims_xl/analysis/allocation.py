@@ -13,13 +13,13 @@ from scipy import special
 
 from aggclaims_xl.analysis.premiums import distorted, loaded_premium, promise_of
 from aggclaims_xl.errors import DomainError, InputError
-from aggclaims_xl.methods.dependent.conditioning import Pool, needs_convolution, tails_of
-from aggclaims_xl.methods.dependent.sampled import Sampled
-from aggclaims_xl.methods.dependent.tails import Tails
+from aggclaims_xl.methods.copula.sampled import Sampled
 from aggclaims_xl.methods.distribution import Distribution
+from aggclaims_xl.methods.exact.dependent.conditioning import Pool, needs_convolution, tails_of
+from aggclaims_xl.methods.exact.dependent.tails import Tails
 from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.exact.independent.shares import FEWEST_POINTS, Shares
 from aggclaims_xl.methods.exact.quantity import PROBABILITY, Quantity
-from aggclaims_xl.methods.exact.shares import FEWEST_POINTS, Shares
 from aggclaims_xl.methods.listed import Listed
 from aggclaims_xl.methods.stand_ins import stand_ins
 from aggclaims_xl.model.dependence import Contagion

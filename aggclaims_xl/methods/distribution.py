@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from enum import StrEnum
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -16,6 +17,15 @@ from aggclaims_xl.numerics.outward import integrate_outward
 NO_LEVEL = "The probability must lie between 0 and 1. Write 99.5% or 0.995, not 99.5."
 
 
+class ErrorKind(StrEnum):
+    """What a statement of a distribution's error rests on."""
+
+    NUMERICAL = "numerical"
+    SAMPLED = "sampled"
+    ESTIMATED = "estimated"
+    UNKNOWN = "unknown"
+
+
 class Distribution(ABC):
     """A distribution of the total S, as one method sees it.
 
@@ -24,6 +34,7 @@ class Distribution(ABC):
     `numpy.float64` or an array of any shape, may meet NaN, and run with numpy's warnings off.
     """
 
+    error_kind = ErrorKind.UNKNOWN
     #: Whether all of its probability is in atoms, and the step of the lattice on which they lie, if they do.
     only_atoms = False
     span: float | None = None

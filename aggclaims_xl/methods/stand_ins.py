@@ -12,9 +12,8 @@ from scipy import special
 
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.auto import choices
-from aggclaims_xl.methods.dependent.exact import exact_total
 from aggclaims_xl.methods.distribution import Distribution
-from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.exact import Exact, exact_total
 from aggclaims_xl.methods.moments.fitted import Fitted
 from aggclaims_xl.model.component import Component
 from aggclaims_xl.model.continuous import covered
@@ -50,7 +49,7 @@ class StandIns(NamedTuple):
 
     def solve(self) -> Distribution:
         total = exact_total(self.total)
-        assert isinstance(total, Inverted)
+        assert isinstance(total, Exact)
         return _Shifted(total, shift) if (shift := float(self.shifts.sum())) else total
 
 
@@ -181,8 +180,8 @@ class _Between(Family):
         return amounts[(amounts >= self.low) & (amounts <= self.high)]
 
 
-class _Shifted(Inverted):
-    def __init__(self, total: Inverted, shift: float) -> None:
+class _Shifted(Exact):
+    def __init__(self, total: Exact, shift: float) -> None:
         self._total, self._shift, self.promise = total, shift, total.promise
 
     @property

@@ -6,9 +6,9 @@ import numpy as np
 
 from aggclaims_xl.errors import InputError
 from aggclaims_xl.methods.auto import best_from_moments
-from aggclaims_xl.methods.dependent.exact import exact_total
-from aggclaims_xl.methods.dependent.sampled import Sampled
+from aggclaims_xl.methods.copula.sampled import Sampled
 from aggclaims_xl.methods.distribution import Distribution, Method
+from aggclaims_xl.methods.exact import exact_total
 from aggclaims_xl.methods.moments import MOMENT_METHODS
 from aggclaims_xl.methods.saddlepoint import SADDLEPOINT_METHODS
 from aggclaims_xl.methods.simulation import SIMULATION_METHODS

@@ -44,6 +44,11 @@ class Model(ABC):
     in_full = False
 
     @property
+    def is_book(self) -> bool:
+        """Whether it stands for many policies that are known in full, and so cannot be solved as one total."""
+        return False
+
+    @property
     def tail_index(self) -> float:
         """Moments of this order and above are known to be infinite."""
         return np.inf
@@ -248,6 +253,10 @@ Part: TypeAlias = AnyLine | Compound[Any]
 
 class Portfolio(Compound[KnownLine]):
     """The total of independent lines that are known in full."""
+
+    @property
+    def is_book(self) -> bool:
+        return isinstance(self.lines[0].collective.count.poisson_mean, np.ndarray)
 
     @cached_property
     def paying_lines(self) -> list[KnownLine]:

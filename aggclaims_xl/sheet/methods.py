@@ -3,15 +3,13 @@
 from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from aggclaims_xl.language.names import Names
 from aggclaims_xl.language.numbers import for_short_texts, parse_value
 from aggclaims_xl.language.syntax import named, split_term
 from aggclaims_xl.methods.distribution import Distribution, Method
-from aggclaims_xl.methods.exact.book import FEWEST_SHARING, Book
+from aggclaims_xl.methods.exact import as_book
 from aggclaims_xl.methods.table import AUTO, EXACT, METHODS, fit, solves_whole_model
-from aggclaims_xl.model.totals import Compound, Model, Portfolio
+from aggclaims_xl.model.totals import Compound, Model
 from aggclaims_xl.sheet.broadcast import OneModelAtATime
 from aggclaims_xl.sheet.cache import CACHE
 from aggclaims_xl.sheet.declaration import Argument
@@ -58,16 +56,9 @@ def _read_method(term: str) -> tuple[Method, _Options]:
 
 
 def require_single(model: Model) -> None:
-    """Has the caller's range split, if the model stands for a book with a lambda for each policy."""
-    if isinstance(model, Portfolio) and isinstance(model.lines[0].collective.count.poisson_mean, np.ndarray):
+    """Has the caller's range split, if the model stands for a book of policies."""
+    if model.is_book:
         raise OneModelAtATime
-
-
-def _as_book(model: Portfolio) -> Book | None:
-    counts = model.lines[0].collective.count.poisson_mean
-    if isinstance(counts, np.ndarray) and model.sizes and np.unique(counts).size >= FEWEST_SHARING:
-        return Book(counts, model.sizes[0])
-    return None
 
 
 def solve(cell: float | str | Distribution | None, model: Model) -> Distribution:
@@ -78,7 +69,7 @@ def solve(cell: float | str | Distribution | None, model: Model) -> Distribution
         return last[1]
     method, options = read_method(cell)
     if solves_whole_model(method, model) and isinstance(model, Compound):
-        if method in (AUTO, EXACT) and isinstance(model, Portfolio) and (book := _as_book(model)):
+        if method in (AUTO, EXACT) and (book := as_book(model)):
             return book
         require_single(model)
         return CACHE.get((method.name, options, model.key), lambda: fit(method, model, **dict(options)), model.nbytes)

@@ -13,7 +13,7 @@ from aggclaims_xl.analysis.errors.estimate import Estimate
 from aggclaims_xl.errors import ClaimsError
 from aggclaims_xl.methods.auto import TRUSTED_ABOVE, TRUSTED_BELOW, choices
 from aggclaims_xl.methods.distribution import Distribution, Method
-from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.methods.stand_ins import is_partly_known
 from aggclaims_xl.methods.table import AUTO, auto
 from aggclaims_xl.model.cumulants import Cumulants
@@ -55,7 +55,7 @@ def diagnose(method: Method, model: Model, distribution: Distribution) -> list[s
     assumed = [ASSUMED] * (taken is not model)
     if "correlation" in model.dependence:
         return [*found, *of_marginals(model)]
-    if is_partly_known(model) and isinstance(distribution, Inverted):
+    if is_partly_known(model) and isinstance(distribution, Exact):
         return [*assumed, *found, *of_marginals(model)]
     if taken.in_full:
         return ["auto chose exact.", *assumed, *found] if assumed or found else []

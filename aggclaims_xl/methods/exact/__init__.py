@@ -1,14 +1,10 @@
-"""The method `exact`: numerical inversion of the total's transform, with a bound on its own error."""
+"""The method `exact`: numerical inversion of the total's transform, with a bound on its own error.
 
-import numpy as np
+The rest of the package imports it from here.
+"""
 
-from aggclaims_xl.methods.distribution import Distribution
-from aggclaims_xl.methods.exact.distribution import Exact
-from aggclaims_xl.methods.listed import Listed
-from aggclaims_xl.model.totals import Portfolio
+from aggclaims_xl.methods.exact.book import Book, as_book
+from aggclaims_xl.methods.exact.dependent.average import ALWAYS_ZERO, exact_total
+from aggclaims_xl.methods.exact.distribution import Inverted as Exact
 
-ALWAYS_ZERO = "No claim exceeds the deductible, so the total is always 0 and every premium is 0. Check the deductible."
-
-
-def exact(portfolio: Portfolio) -> Distribution:
-    return Exact(portfolio) if portfolio.top > 0 else Listed(np.zeros(1), np.ones(1), concerns=[ALWAYS_ZERO])
+__all__ = ["ALWAYS_ZERO", "Book", "Exact", "as_book", "exact_total"]

@@ -14,13 +14,13 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.distribution import Distribution
+from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.methods.exact.distribution import Exact
-from aggclaims_xl.methods.exact.plan import FLOOR, Accuracy
+from aggclaims_xl.methods.exact.independent.plan import FLOOR, Accuracy
 from aggclaims_xl.model.counts import Poisson
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.severity import SizeDistribution
-from aggclaims_xl.model.totals import Portfolio
+from aggclaims_xl.model.totals import Model, Portfolio
 from aggclaims_xl.numerics.adaptive import CHEBYSHEV_NODES, TO_COEFFICIENTS
 from aggclaims_xl.numerics.elementwise import Array, Real, real
 from aggclaims_xl.numerics.lattice import multiples
@@ -35,7 +35,17 @@ _SAFETY = 8
 _Allowed = Callable[..., Real]
 
 
+def as_book(model: Model) -> "Book | None":
+    """None unless the model stands for enough policies to share their inversions."""
+    if not (isinstance(model, Portfolio) and model.is_book and model.sizes):
+        return None
+    counts = np.asarray(model.lines[0].collective.count.poisson_mean)
+    return Book(counts, model.sizes[0]) if np.unique(counts).size >= FEWEST_SHARING else None
+
+
 class Book(Distribution):
+    error_kind = ErrorKind.NUMERICAL
+
     def __init__(self, counts: Array, size: SizeDistribution) -> None:
         self._counts, self._size = counts, size
         self.only_atoms, self.span = not size.components, size.span

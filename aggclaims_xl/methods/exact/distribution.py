@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.distribution import Distribution
-from aggclaims_xl.methods.exact.capped import ROUNDING
-from aggclaims_xl.methods.exact.cost import WORK_OF_A_PLAN
+from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.methods.exact.draws import draws_of
-from aggclaims_xl.methods.exact.plan import FLOOR, Accuracy, Plan
-from aggclaims_xl.methods.exact.pool import pooled
+from aggclaims_xl.methods.exact.independent.cost import WORK_OF_A_PLAN
+from aggclaims_xl.methods.exact.independent.plan import FLOOR, Accuracy, Plan
+from aggclaims_xl.methods.exact.independent.pool import pooled
+from aggclaims_xl.methods.exact.independent.solver import Solver
 from aggclaims_xl.methods.exact.quantiles import quantiles
 from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
-from aggclaims_xl.methods.exact.solver import Solver
+from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.totals import Compound, Portfolio
 from aggclaims_xl.numerics.adaptive import Jumps
@@ -64,12 +64,13 @@ def layer_from_ends(premiums: Callable[[Array, Array], Array], attachment: Array
     high[:, limited] = ends[:, attachment.size :]
     size = np.minimum(low[1], np.abs(high[0]))
     premium = np.where(low[1] == size, low[1] - high[1], high[0] - low[0])
-    return np.stack([premium, low[2] + high[2] + ROUNDING * size, size])
+    return np.stack([premium, low[2] + high[2] + ROUNDOFF * size, size])
 
 
 class Inverted(Distribution):
     """What `exact` gives for any total that is not always 0: results within a promised accuracy, or none."""
 
+    error_kind = ErrorKind.NUMERICAL
     has_fine_detail = True
     promise: Accuracy
     #: P(S = 0).
@@ -200,7 +201,7 @@ class Exact(Inverted):
         )
         reading = reading._replace(rounding=reading.rounding + reading.upper * (x > _FAR))
         cdf = np.where(reading.upper < 0.5, 1 - reading.upper, reading.lower)
-        rounding = self._plan.least_lower_tail * (x > 0) + ROUNDING * (
+        rounding = self._plan.least_lower_tail * (x > 0) + ROUNDOFF * (
             cdf + self.zero * min(-self._plan.log_zero, _LOG_RANGE)
         )
         error = np.minimum(rounding + reading.rounding + SAFETY * reading.truncation, self.promise.probability)
@@ -340,7 +341,7 @@ class Exact(Inverted):
     def _quantiles(self, p: Array) -> Array:
         # Near 1, the atom at 0 is known more finely by what it leaves.
         below = np.where(p > 0.5, self._weight * self._plan.positive - (1 - p), p - self.zero) / self._weight
-        result = np.where(p <= self.zero * (1 + ROUNDING), 0.0, np.nan)
+        result = np.where(p <= self.zero * (1 + ROUNDOFF), 0.0, np.nan)
         sought = np.flatnonzero(np.isnan(result) & (below > _CLEAR_OF_ZERO * self._plan.least_lower_tail))
         if sought.size:
             result[sought] = quantiles(self._solver, below[sought], (1 - p[sought]) / self._weight)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from aggclaims_xl.methods.exact.independent.solver import Solver
 from aggclaims_xl.methods.exact.quantity import PROBABILITY, Reading
-from aggclaims_xl.methods.exact.solver import Solver
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.lattice import multiples, steps_below
 

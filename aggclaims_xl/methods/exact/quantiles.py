@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from aggclaims_xl.methods.exact.independent.solver import Solver
 from aggclaims_xl.methods.exact.quantity import PROBABILITY, Reading
-from aggclaims_xl.methods.exact.solver import Solver
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.lattice import multiples, steps_below
 from aggclaims_xl.numerics.roots import solve_increasing

@@ -12,9 +12,8 @@ from aggclaims_xl.analysis.errors.estimate import Estimate, cdf_error_of_auto, c
 from aggclaims_xl.analysis.funnel import MOST_AMOUNTS, Funnel, count_and_moments
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
 from aggclaims_xl.language.names import Names
-from aggclaims_xl.methods.dependent.sampled import Sampled
-from aggclaims_xl.methods.exact.book import Book
-from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.copula.sampled import Sampled
+from aggclaims_xl.methods.exact import Book, Exact
 from aggclaims_xl.methods.moments.power import HaldaneA, HaldaneB
 from aggclaims_xl.methods.table import AUTO
 from aggclaims_xl.model.totals import Compound, Model
@@ -60,9 +59,9 @@ def _error_at(x: Real, cell: float | str | None, order: float | str | None, mode
         raise InputError(
             "auto assumes the skewness of a part that gives only its mean and sd, so its error is not known. Give that."
         )
-    if isinstance(distribution, Inverted) and isinstance(model, Compound) and not model.in_full:
+    if isinstance(distribution, Exact) and isinstance(model, Compound) and not model.in_full:
         return cdf_error_of_stand_ins(model, x, highest)
-    if isinstance(distribution, Inverted | Book | Sampled):
+    if isinstance(distribution, Exact | Book | Sampled):
         return distribution.error_bound(x)
     if method is AUTO and not model.in_full:
         estimate = cdf_error_of_auto(model, x, highest)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
-from aggclaims_xl.methods.dependent.sampled import Sampled
+from aggclaims_xl.methods.copula.sampled import Sampled
 from aggclaims_xl.model.discrete import DiscreteSize
 from aggclaims_xl.model.sizes import Size
 from aggclaims_xl.model.totals import Compound, Model, Portfolio

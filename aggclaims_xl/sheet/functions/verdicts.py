@@ -12,10 +12,9 @@ from aggclaims_xl.analysis.errors.estimate import Estimate
 from aggclaims_xl.analysis.premiums import PROMISE
 from aggclaims_xl.errors import ClaimsError
 from aggclaims_xl.methods.auto import choices
-from aggclaims_xl.methods.dependent.sampled import Sampled
+from aggclaims_xl.methods.copula.sampled import Sampled
 from aggclaims_xl.methods.distribution import Distribution, Method
-from aggclaims_xl.methods.exact import ALWAYS_ZERO
-from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.exact import ALWAYS_ZERO, Exact
 from aggclaims_xl.methods.stand_ins import is_partly_known
 from aggclaims_xl.methods.table import AUTO
 from aggclaims_xl.numerics.elementwise import Real
@@ -50,7 +49,7 @@ def judge(measure: Measure, compute: Callable[..., Real], given: list[Any], valu
         return Verdict(ASSUMED, warns=True)
     if concerns := [*outside_contagion(model), *(of_marginals(model) if isinstance(total, Sampled) else ())]:
         return Verdict(" ".join(concerns), warns=True)
-    if isinstance(total, Inverted):
+    if isinstance(total, Exact):
         verdict = _of_exact(measure, total, numbers, value)
     elif isinstance(total, Sampled):
         verdict = _of_sample(measure, total, lambda replicate: compute(*numbers, replicate, model), given, value)
@@ -59,7 +58,7 @@ def judge(measure: Measure, compute: Callable[..., Real], given: list[Any], valu
     return verdict._replace(text=" ".join(filter(None, (measure.meaning(total), verdict.text))))
 
 
-def _of_exact(measure: Measure, total: Inverted, numbers: list[Any], value: float) -> Verdict:
+def _of_exact(measure: Measure, total: Exact, numbers: list[Any], value: float) -> Verdict:
     if measure.promise == "probability" or (
         measure.is_probability and total.error_bound(numbers[0]) < total.promise.tail * value
     ):

@@ -9,7 +9,7 @@ import numpy as np
 
 from aggclaims_xl.errors import ClaimsError, InputError
 from aggclaims_xl.language.names import Names
-from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.sheet.calls import own_fault, run
 from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, NUM, VALUE, Argument, Cell, Function, Measure, Result
 from aggclaims_xl.sheet.functions import verdicts
@@ -77,9 +77,9 @@ def _cause_in(function: Function, table: Table, index: int) -> str:
     if "method" not in names:
         return _NO_RESULT
     cell, model = given[names.index("method")], given[-1]
-    if isinstance(total := solve(cell, model), Inverted) and function.accuracy is PDF and total.only_atoms:
+    if isinstance(total := solve(cell, model), Exact) and function.accuracy is PDF and total.only_atoms:
         return "The total has only atoms, too few here to make a density. Use AGG_DENSITY, which smooths them."
-    if isinstance(total, Inverted):
+    if isinstance(total, Exact):
         return (
             "exact cannot reach the accuracy that it promises here: the amount is too far out in a tail, or the total "
             "has detail too fine for its range. AGG_BOUNDS may enclose the result, or use fft with a step."

@@ -11,9 +11,9 @@ from aggclaims_xl.analysis.bounds.lattice.lines import UNIT, RoundedClaims, Roun
 from aggclaims_xl.analysis.bounds.lattice.window import Window
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.exact.distribution import Exact
-from aggclaims_xl.methods.exact.plan import Plan
-from aggclaims_xl.methods.exact.pool import pooled
-from aggclaims_xl.methods.exact.rounding import choose_step
+from aggclaims_xl.methods.exact.independent.plan import Plan
+from aggclaims_xl.methods.exact.independent.pool import pooled
+from aggclaims_xl.methods.exact.lattice.discretise import choose_step
 from aggclaims_xl.model.risks import Risks
 from aggclaims_xl.model.totals import Portfolio
 from aggclaims_xl.numerics.elementwise import Array, Real, abs

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.exact.capped import CappedLine, LogTransform, Spectrum, tilt
-from aggclaims_xl.methods.exact.contour import Contour, choose_contour
-from aggclaims_xl.methods.exact.cost import WORK_OF_A_PLAN
-from aggclaims_xl.methods.exact.lattice import window
-from aggclaims_xl.methods.exact.plan import Plan
-from aggclaims_xl.methods.exact.pool import with_risks_joined
-from aggclaims_xl.methods.exact.risks import CappedRisks
-from aggclaims_xl.methods.exact.rounding import choose_step, density_on_steps
-from aggclaims_xl.methods.exact.transform import CappedTotal
+from aggclaims_xl.methods.exact.independent.cost import WORK_OF_A_PLAN
+from aggclaims_xl.methods.exact.independent.plan import Plan
+from aggclaims_xl.methods.exact.independent.pool import with_risks_joined
+from aggclaims_xl.methods.exact.lattice.atoms import window
+from aggclaims_xl.methods.exact.lattice.discretise import choose_step, density_on_steps
+from aggclaims_xl.methods.exact.transform.capped import CappedLine, LogTransform, Spectrum, tilt
+from aggclaims_xl.methods.exact.transform.contour import Contour, choose_contour
+from aggclaims_xl.methods.exact.transform.risks import CappedRisks
+from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.model.risks import Risks
 from aggclaims_xl.model.totals import KnownLine, Portfolio
 from aggclaims_xl.numerics.elementwise import Array, Real, single

@@ -17,7 +17,7 @@ from aggclaims_xl.numerics.elementwise import Array, Real, single
 from aggclaims_xl.numerics.fourier import nonuniform_fft
 
 #: Twice the spacing of doubles: what each step of a formula is taken to lose.
-ROUNDING = 4.5e-16
+ROUNDOFF = 4.5e-16
 #: A claim's transform is kept between this and its inverse, so that the product of two stays in range.
 LEAST_MGF = 1e-140
 #: Below this share of its value at 0, a claim's transform has more digits as M − P(Y = 0) than as M − 1.
@@ -176,7 +176,7 @@ class CappedLine:
             size = np.abs(paying)
             of_exponent = np.abs(log_mgf) * size
             return Spectrum(
-                minus_one, paying, ROUNDING * (np.abs(minus_one) + of_exponent), ROUNDING * (size + of_exponent)
+                minus_one, paying, ROUNDOFF * (np.abs(minus_one) + of_exponent), ROUNDOFF * (size + of_exponent)
             )
         amounts, weights = self.size.capped_masses(self._effective_cap(s[0].real), _WAVES_IN_A_PANEL * period / s.size)
         tilted, level = tilt(amounts, weights, s[0].real)
@@ -184,7 +184,7 @@ class CappedLine:
         total, speed = tilted.sum(), np.abs(s)
         error = weight + np.minimum(speed * (tilted @ amounts), (30 + abs(s[0]) * (tilted @ amounts) / total) * total)
         # Weights from a density carry the rounding of its logarithm.
-        step = ROUNDING * (2 if self.by_quadrature else 1)
+        step = ROUNDOFF * (2 if self.by_quadrature else 1)
         minus_one = level + waves
         return Spectrum(minus_one, total + waves, step * (error + np.abs(minus_one)), step * (error + total))
 
@@ -216,8 +216,8 @@ class CappedLine:
         return Spectrum(
             waves + (level - missing),
             paying,
-            ROUNDING * (error + of_exponent + abs(level)),
-            ROUNDING * (2 * total + of_exponent),
+            ROUNDOFF * (error + of_exponent + abs(level)),
+            ROUNDOFF * (2 * total + of_exponent),
         )
 
     def is_all_of(self, atoms: Masses) -> bool:
@@ -245,7 +245,7 @@ class CappedLine:
         log, slope = np.asarray(count.log_pgf(u)), count.log_pgf_derivatives(u, 1)[0]
         log_ratio = log - self._log_zero if self._log_zero > -np.inf else np.full(log.shape, np.inf)
         if not count.log_pgf_near_zero:
-            error = np.abs(slope) * spectrum.minus_one_error + ROUNDING * count.log_pgf_roundings(u)
+            error = np.abs(slope) * spectrum.minus_one_error + ROUNDOFF * count.log_pgf_roundings(u)
             return LogTransform(log, log_ratio, error)
         if small.any():
             near_zero = count.log_pgf_near_zero(self.size.positive, spectrum.paying)

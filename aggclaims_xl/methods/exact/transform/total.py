@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.capped import LEAST_MGF, ROUNDING, CappedLine, LogTransform, Spectrum
+from aggclaims_xl.methods.exact.transform.capped import LEAST_MGF, ROUNDOFF, CappedLine, LogTransform, Spectrum
 from aggclaims_xl.numerics.elementwise import Array, Real, single
 
 #: A downward tilt is not used if it magnifies the rounding of K more than this.
@@ -40,7 +40,7 @@ class CappedTotal:
                 above_zero[spectrum.paying <= LEAST_MGF] = np.nan
         if np.any(error):
             # A count that is known by G(u) alone loses digits under a steep downward tilt, which then serves nothing.
-            magnified = error / ROUNDING / (1 + 8 * abs(log)) * np.exp(log - above_zero)
+            magnified = error / ROUNDOFF / (1 + 8 * abs(log)) * np.exp(log - above_zero)
             above_zero[(theta < 0) & ~(magnified < _MOST_MAGNIFIED)] = np.nan
             log = np.where((theta < 0) & ~(error < 1e-3 * (1 + abs(log))), np.inf, log)
         return log, above_zero
@@ -55,7 +55,7 @@ class CappedTotal:
         whole, zero = np.exp(log - log_unit), np.exp(self.log_zero - log_unit)
         values = np.where(np.abs(log_ratio_to_p0) < 1, zero * np.expm1(log_ratio_to_p0), whole - zero)
         error = np.abs(whole) * log_error
-        return values, np.where(np.isnan(error), 0.0, error) + ROUNDING * np.abs(values) * (2 + np.abs(log_unit) / 2)
+        return values, np.where(np.isnan(error), 0.0, error) + ROUNDOFF * np.abs(values) * (2 + np.abs(log_unit) / 2)
 
     def quick_transform(self, spectra: Sequence[Spectrum], log_unit: float) -> Array:
         """The same by the plain formula, and without its error."""

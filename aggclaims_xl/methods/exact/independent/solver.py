@@ -11,12 +11,12 @@ from itertools import islice
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.convolution import Convolution
-from aggclaims_xl.methods.exact.lattice import nearest
-from aggclaims_xl.methods.exact.levels import Level
-from aggclaims_xl.methods.exact.outcomes import all_outcomes
-from aggclaims_xl.methods.exact.panel import LOG_FAR_OUT, Panel
-from aggclaims_xl.methods.exact.plan import FLOOR, Plan
+from aggclaims_xl.methods.exact.independent.convolution import Convolution
+from aggclaims_xl.methods.exact.independent.levels import Level
+from aggclaims_xl.methods.exact.independent.outcomes import all_outcomes
+from aggclaims_xl.methods.exact.independent.panel import LOG_FAR_OUT, Panel
+from aggclaims_xl.methods.exact.independent.plan import FLOOR, Plan
+from aggclaims_xl.methods.exact.lattice.atoms import nearest
 from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.lattice import ON_ATOM, multiples, steps_below

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.capped import ROUNDING, CappedLine, Spectrum
-from aggclaims_xl.methods.exact.contour import Contour
-from aggclaims_xl.methods.exact.lattice import MOST_POINTS, AtomTails, among, heaps, is_coarse, window
-from aggclaims_xl.methods.exact.pieces import KinkCorrection, OneClaim, Piece
-from aggclaims_xl.methods.exact.plan import is_listed
+from aggclaims_xl.methods.exact.independent.plan import is_listed
+from aggclaims_xl.methods.exact.lattice.atoms import MOST_POINTS, AtomTails, among, heaps, is_coarse, window
 from aggclaims_xl.methods.exact.quantity import DENSITY, Quantity
-from aggclaims_xl.methods.exact.transform import CappedTotal
+from aggclaims_xl.methods.exact.series.pieces import KinkCorrection, OneClaim, Piece
+from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF, CappedLine, Spectrum
+from aggclaims_xl.methods.exact.transform.contour import Contour
+from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.model.atoms import NO_MASSES, Masses, merged
 from aggclaims_xl.model.severity import SizeDistribution
 from aggclaims_xl.numerics.elementwise import Array, Real
@@ -156,7 +156,7 @@ class SingularPart:
 
     def _heaviest(self, transform: Array, most: int, least: float) -> tuple[Array, Array]:
         weights = window(transform, self._first)
-        keep = np.flatnonzero(weights > max(least, 10 * ROUNDING * weights.max()))
+        keep = np.flatnonzero(weights > max(least, 10 * ROUNDOFF * weights.max()))
         self.complete &= keep.size <= most
         keep = np.sort(keep[np.argsort(weights[keep])[-most:]])
         return multiples(self._first + keep, self._step), weights[keep]
@@ -198,7 +198,7 @@ class SingularPart:
     def transform(self, s: Array, spectra: list[Spectrum]) -> tuple[Array, Array]:
         """Its transform at the series' frequencies, given the lines' spectra; and a bound on the rounding."""
         values = spectrum(self.amounts, self._weights, self._period, s.size)
-        phases = ROUNDING * (4 + np.arange(s.size))
+        phases = ROUNDOFF * (4 + np.arange(s.size))
         errors = self._weights.sum() * phases
         for piece, amounts, weights, _ in self._placed:
             shape, error = piece.transform(s, self._period, spectra)
@@ -209,7 +209,7 @@ class SingularPart:
     def tail(self, x: Array, quantity: Quantity) -> tuple[Array, Array]:
         """Its share of the density, of the contour's tail or of that tail's integral; and the rounding error."""
         values = np.zeros(x.size) if quantity == DENSITY else self._atoms.tail(x, quantity)
-        errors = 8 * ROUNDING * np.abs(values)
+        errors = 8 * ROUNDOFF * np.abs(values)
         for piece, amounts, weights, _ in self._placed:
             if isinstance(piece, KinkCorrection):
                 # These reach further than the total does, so the series holds a copy of them from the next period.
@@ -221,5 +221,5 @@ class SingularPart:
                 block = slice(start, start + rows)
                 share, size = piece.tail(x[block, None] - amounts, quantity, self._theta > 0)
                 values[block] += (np.sign(share) * np.exp(np.log(np.abs(share)) + log_weights)) @ np.sign(weights)
-                errors[block] += 200 * ROUNDING * np.exp(np.log(size) + log_weights).sum(axis=1)
+                errors[block] += 200 * ROUNDOFF * np.exp(np.log(size) + log_weights).sum(axis=1)
         return values, errors

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.dependent.conditioning import Pool, independent_pools, tails_of
-from aggclaims_xl.methods.dependent.tails import Tails, smaller_side
 from aggclaims_xl.methods.distribution import Distribution
-from aggclaims_xl.methods.exact import exact
+from aggclaims_xl.methods.exact.dependent.conditioning import Pool, independent_pools, tails_of
+from aggclaims_xl.methods.exact.dependent.tails import Tails, smaller_side
 from aggclaims_xl.methods.exact.distribution import SAFETY, Exact, Inverted, flat, layer_from_ends
 from aggclaims_xl.methods.exact.draws import Range, drawn, onto_atoms
-from aggclaims_xl.methods.exact.plan import Accuracy
+from aggclaims_xl.methods.exact.independent.plan import Accuracy
 from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity
+from aggclaims_xl.methods.listed import Listed
 from aggclaims_xl.model.totals import Compound, Portfolio
 from aggclaims_xl.numerics.adaptive import integrate
 from aggclaims_xl.numerics.elementwise import Array, Real, real
@@ -30,6 +30,13 @@ _FIRST_LOOK = 1e-5
 #: One total is solved at dozens of mean counts, so each keeps few panels.
 _BYTES_OF_EACH = 4 * 2**20
 _MOST_AMOUNTS, _MOST_LEVELS = 20_000, 2_000
+
+
+ALWAYS_ZERO = "No claim exceeds the deductible, so the total is always 0 and every premium is 0. Check the deductible."
+
+
+def exact(portfolio: Portfolio) -> Distribution:
+    return Exact(portfolio) if portfolio.top > 0 else Listed(np.zeros(1), np.ones(1), concerns=[ALWAYS_ZERO])
 
 
 def exact_total(model: Compound[Any]) -> Distribution:

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import special
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.exact.capped import LEAST_MGF, ROUNDING, CappedLine, LogTransform, Spectrum
-from aggclaims_xl.methods.exact.lattice import among
-from aggclaims_xl.methods.exact.rounding import Claims, Rounded
+from aggclaims_xl.methods.exact.lattice.atoms import among
+from aggclaims_xl.methods.exact.lattice.discretise import Claims, Rounded
+from aggclaims_xl.methods.exact.transform.capped import LEAST_MGF, ROUNDOFF, CappedLine, LogTransform, Spectrum
 from aggclaims_xl.model.atoms import Masses
 from aggclaims_xl.model.counts import Poisson
 from aggclaims_xl.model.discrete import DiscreteSize
@@ -105,7 +105,7 @@ class CappedRisks(CappedLine):
             )
             waves += numbers @ np.logaddexp(0, log_odds)
             log, log_ratio_to_p0, error = self.log_transform(spectrum(length))
-            error = error + (10 * ROUNDING + _LAST_SHARED_TERM) * claims.sum()
+            error = error + (10 * ROUNDOFF + _LAST_SHARED_TERM) * claims.sum()
             return spectrum(length)._replace(of_line=LogTransform(log + waves, log_ratio_to_p0 + waves, error))
 
         whole = exact if on.all() else Claims(shared, 0.0)
@@ -145,7 +145,7 @@ class CappedRisks(CappedLine):
         # Where claims are rare it is the ratio to P(S = 0) that counts, and the factors are no part of that.
         error += risks.numbers @ abs(factors) * min(claims.sum(), 1)
         return LogTransform(
-            risks.numbers @ factors + waves, numbers @ np.logaddexp(0, log_odds) + waves, ROUNDING * error
+            risks.numbers @ factors + waves, numbers @ np.logaddexp(0, log_odds) + waves, ROUNDOFF * error
         )
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.exact.transform import CappedTotal
+from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.numerics.elementwise import Array
 
 #: From 1/3 to 4,096, two and a half to the octave.

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.capped import CappedLine
-from aggclaims_xl.methods.exact.peaks import Cuts, Profile, has_peaks
-from aggclaims_xl.methods.exact.side_lobes import damping_of_atoms, side_lobes_of_atoms, side_lobes_of_count
+from aggclaims_xl.methods.exact.series.peaks import Cuts, Profile, has_peaks
+from aggclaims_xl.methods.exact.series.side_lobes import damping_of_atoms, side_lobes_of_atoms, side_lobes_of_count
+from aggclaims_xl.methods.exact.transform.capped import CappedLine
 from aggclaims_xl.model.atoms import NO_MASSES, Masses
 from aggclaims_xl.model.totals import Portfolio
 from aggclaims_xl.numerics.elementwise import Array, Real, single

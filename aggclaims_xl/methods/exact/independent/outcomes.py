@@ -6,8 +6,8 @@ It needs no inversion, and so a level that falls on a step of its cdf is known t
 import numpy as np
 from scipy import special
 
-from aggclaims_xl.methods.exact.capped import ROUNDING
 from aggclaims_xl.methods.exact.quantity import PREMIUM, Quantity, Reading
+from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
 from aggclaims_xl.model.atoms import Masses, merged
 from aggclaims_xl.model.risks import Risks
 from aggclaims_xl.model.totals import KnownLine, Portfolio
@@ -30,7 +30,7 @@ class Outcomes:
         areas = np.diff(self._edges) * self._above[:-1]
         self._limited, self._excess = np.append(0.0, np.cumsum(areas)), np.append(np.cumsum(areas[::-1])[::-1], 0.0)
         #: The relative error of any of those sums.
-        self.rounding = ROUNDING * (weights.size + 4 * _MOST_CLAIMS)
+        self.rounding = ROUNDOFF * (weights.size + 4 * _MOST_CLAIMS)
 
     @property
     def nbytes(self) -> int:

@@ -5,17 +5,17 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.capped import ROUNDING
-from aggclaims_xl.methods.exact.contour import Contour, choose_contour
-from aggclaims_xl.methods.exact.grid import Grid
-from aggclaims_xl.methods.exact.lattice import MOST_POINTS
-from aggclaims_xl.methods.exact.levels import GRIDS, SERIES, Level
-from aggclaims_xl.methods.exact.plan import Plan
+from aggclaims_xl.methods.exact.independent.levels import GRIDS, SERIES, Level
+from aggclaims_xl.methods.exact.independent.plan import Plan
+from aggclaims_xl.methods.exact.lattice.atoms import MOST_POINTS
+from aggclaims_xl.methods.exact.lattice.discretise import choose_step
+from aggclaims_xl.methods.exact.lattice.grid import Grid
 from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
-from aggclaims_xl.methods.exact.ripples import SideLobes
-from aggclaims_xl.methods.exact.rounding import choose_step
-from aggclaims_xl.methods.exact.series import Series
-from aggclaims_xl.methods.exact.singular import SingularPart, is_singular
+from aggclaims_xl.methods.exact.series.fourier import Series
+from aggclaims_xl.methods.exact.series.ripples import SideLobes
+from aggclaims_xl.methods.exact.series.singular import SingularPart, is_singular
+from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
+from aggclaims_xl.methods.exact.transform.contour import Contour, choose_contour
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.work import spend
 
@@ -140,7 +140,7 @@ class Panel:
         elif quantity == PREMIUM:
             lower = x * self._plan.positive - tail
             upper = self._plan.portfolio.mean - lower
-            rounding += 2 * ROUNDING * lower
+            rounding += 2 * ROUNDOFF * lower
         else:
             other = self._plan.positive - tail
             rounding += (

@@ -5,7 +5,7 @@ They stand at the frequencies at which the amounts are nearly in phase, as those
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.lattice import COARSE_STEPS, SAMPLE_SIZE, round_amounts, sample
+from aggclaims_xl.methods.exact.lattice.atoms import COARSE_STEPS, SAMPLE_SIZE, round_amounts, sample
 from aggclaims_xl.model.atoms import Atoms
 from aggclaims_xl.model.counts import CountDistribution
 from aggclaims_xl.numerics.elementwise import Array, single

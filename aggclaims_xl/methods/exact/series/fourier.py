@@ -4,12 +4,12 @@ from math import prod
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.contour import Contour
-from aggclaims_xl.methods.exact.plan import Plan
+from aggclaims_xl.methods.exact.independent.plan import Plan
 from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Estimate, Quantity
-from aggclaims_xl.methods.exact.ripples import SideLobes
-from aggclaims_xl.methods.exact.singular import SingularPart
-from aggclaims_xl.methods.exact.transform import CappedTotal
+from aggclaims_xl.methods.exact.series.ripples import SideLobes
+from aggclaims_xl.methods.exact.series.singular import SingularPart
+from aggclaims_xl.methods.exact.transform.contour import Contour
+from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.fourier import FourierSeries, spectral_filter
 from aggclaims_xl.numerics.lattice import steps_below

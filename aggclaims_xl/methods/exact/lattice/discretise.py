@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.capped import CappedLine, Spectrum
-from aggclaims_xl.methods.exact.lattice import round_amounts, sample
+from aggclaims_xl.methods.exact.lattice.atoms import round_amounts, sample
+from aggclaims_xl.methods.exact.transform.capped import CappedLine, Spectrum
 from aggclaims_xl.model.atoms import Atoms, Masses, merged
 from aggclaims_xl.numerics.elementwise import Array, single
 from aggclaims_xl.numerics.lattice import on_multiples

@@ -4,7 +4,7 @@ Each coefficient is about the microseconds that one line, atom or term takes. te
 sum to the clock. They decide only whether a call is too much work, never its result.
 """
 
-from aggclaims_xl.methods.exact.levels import GRIDS, Level
+from aggclaims_xl.methods.exact.independent.levels import GRIDS, Level
 from aggclaims_xl.model.risks import Risks
 from aggclaims_xl.model.totals import Portfolio
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from aggclaims_xl.methods.exact import levels
-from aggclaims_xl.methods.exact.capped import ROUNDING, CappedLine
-from aggclaims_xl.methods.exact.cost import Work
-from aggclaims_xl.methods.exact.enumeration import likely_totals
-from aggclaims_xl.methods.exact.lattice import COARSE_STEPS, is_coarse
-from aggclaims_xl.methods.exact.ripples import Ripples
-from aggclaims_xl.methods.exact.risks import CappedRisks
-from aggclaims_xl.methods.exact.transform import CappedTotal
+from aggclaims_xl.methods.exact.independent import levels
+from aggclaims_xl.methods.exact.independent.cost import Work
+from aggclaims_xl.methods.exact.lattice.atoms import COARSE_STEPS, is_coarse
+from aggclaims_xl.methods.exact.series.enumeration import likely_totals
+from aggclaims_xl.methods.exact.series.ripples import Ripples
+from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF, CappedLine
+from aggclaims_xl.methods.exact.transform.risks import CappedRisks
+from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.model.families.base import LEAST_TABULATED_TAIL
 from aggclaims_xl.model.risks import Risks
 from aggclaims_xl.model.severity import SizeDistribution
@@ -108,7 +108,7 @@ class Plan:
         #: Lower tails are not told apart below this. Quadrature lumps a density's lowest 1e-19 together.
         self.least_lower_tail = 1e-18 if by_quadrature else FLOOR
         #: The total is placed only to this share of itself: the last digit of a parameter, or of a log density.
-        self.position_error = ROUNDING * (8 if by_quadrature else 1)
+        self.position_error = ROUNDOFF * (8 if by_quadrature else 1)
         #: The tabulated components, each with its mean count. Their errors are local, and the years with more than a
         #: few claims smooth them away.
         self._tabulated = [

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.dependent.copula import REPLICATES, Scores
+from aggclaims_xl.methods.copula.scores import REPLICATES, Scores
 from aggclaims_xl.methods.distribution import Distribution
 from aggclaims_xl.methods.listed import Listed, Tail
 from aggclaims_xl.model.dependence import Copula, Mixing

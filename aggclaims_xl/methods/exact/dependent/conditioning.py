@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aggclaims_xl.methods.dependent.tails import MixedPlusIndependent, OverContagion, OverMixing, Tails
+from aggclaims_xl.methods.exact.dependent.tails import MixedPlusIndependent, OverContagion, OverMixing, Tails
 from aggclaims_xl.model.counts.panjer_class import negbin_by_contagion
 from aggclaims_xl.model.dependence import Contagion, Dependent, Mixing
 from aggclaims_xl.model.lines import Line

@@ -7,8 +7,8 @@ count, so these years have a lattice of their own, as fine as d asks for.
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.capped import CappedLine
-from aggclaims_xl.methods.exact.rounding import density_on_steps
+from aggclaims_xl.methods.exact.lattice.discretise import density_on_steps
+from aggclaims_xl.methods.exact.transform.capped import CappedLine
 from aggclaims_xl.numerics.elementwise import Array
 
 #: The points that are read, and the most spans at which an atom may lie.

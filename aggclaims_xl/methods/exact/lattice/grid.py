@@ -12,15 +12,15 @@ from functools import cached_property
 
 import numpy as np
 
-from aggclaims_xl.methods.exact import zoom
-from aggclaims_xl.methods.exact.capped import ROUNDING
-from aggclaims_xl.methods.exact.contour import Contour
-from aggclaims_xl.methods.exact.lattice import window
-from aggclaims_xl.methods.exact.plan import Plan
+from aggclaims_xl.methods.exact.independent.plan import Plan
+from aggclaims_xl.methods.exact.lattice import zoom
+from aggclaims_xl.methods.exact.lattice.atoms import window
+from aggclaims_xl.methods.exact.lattice.discretise import Claims, rounded
 from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, Estimate, Quantity
-from aggclaims_xl.methods.exact.risks import CappedRisks
-from aggclaims_xl.methods.exact.rounding import Claims, rounded
-from aggclaims_xl.methods.exact.transform import CappedTotal
+from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
+from aggclaims_xl.methods.exact.transform.contour import Contour
+from aggclaims_xl.methods.exact.transform.risks import CappedRisks
+from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.numerics.elementwise import Array, Real
 from aggclaims_xl.numerics.fourier import fast_length
 from aggclaims_xl.numerics.lattice import ON_ATOM, on_multiples, steps_below
@@ -130,7 +130,7 @@ class Grid:
         k = np.append(np.arange(min(_SAMPLED**2, length // 2 + 1)), np.arange(_SAMPLED**2, length // 2 + 1, _SAMPLED))
         some = [spectrum.at(k) for spectrum in spectra]
         sample, errors = total.transform(some, cgf)
-        errors += 2 * ROUNDING * np.abs(sample)
+        errors += 2 * ROUNDOFF * np.abs(sample)
         # The quick way serves wherever it is as good as the careful one at these frequencies.
         quick_errors = np.abs(total.quick_transform(some, cgf) - sample)
         if quick_errors.sum() <= errors.sum():
@@ -174,7 +174,7 @@ class Grid:
             truncation += self._noise_error(position, quantity)
         unit = np.exp(self._contour.cgf - self._contour.theta * self._low)
         rounding = self._rounding[quantity] * np.exp(-self._contour.theta * (x - self._low))
-        rounding += 30 * ROUNDING * np.abs(density if quantity == DENSITY else tail)
+        rounding += 30 * ROUNDOFF * np.abs(density if quantity == DENSITY else tail)
         rounding += self._left_in and self._left_in * step ** (quantity - 1) / unit
         estimate = Estimate(tail, density, truncation, rounding)
         if quantity != DENSITY and self._smooth and not self._shared and self._plan.zoomable:

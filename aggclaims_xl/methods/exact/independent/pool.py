@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.peaks import has_peaks
+from aggclaims_xl.methods.exact.series.peaks import has_peaks
 from aggclaims_xl.model.counts import Binomial, Poisson
 from aggclaims_xl.model.discrete import DiscreteSize
 from aggclaims_xl.model.lines import Line

@@ -1,0 +1,1 @@
+"""Lines that are joined by a copula, which is sampled."""

@@ -1,0 +1,1 @@
+"""The transform of a total of independent lines, and the contour on which it is inverted."""
