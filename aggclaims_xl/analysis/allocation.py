@@ -4,7 +4,7 @@ Under a distortion g the share is Σ E[Xᵢ | S = s]·(g(P(S ≥ s)) − g(P(S >
 its years. TVaR is the distortion min(s/(1 − p), 1). Under the sd principle it is E[Xᵢ] + loading·Cov(Xᵢ, S)/sd(S).
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -15,23 +15,20 @@ from aggclaims_xl.analysis.premiums import distorted, loaded_premium, promise_of
 from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.methods.copula.sampled import Sampled
 from aggclaims_xl.methods.distribution import Distribution
-from aggclaims_xl.methods.exact.dependent.conditioning import Pool, needs_convolution, tails_of
-from aggclaims_xl.methods.exact.dependent.tails import Tails
-from aggclaims_xl.methods.exact.distribution import Inverted
-from aggclaims_xl.methods.exact.independent.shares import FEWEST_POINTS, Shares
-from aggclaims_xl.methods.exact.quantity import PROBABILITY, Quantity
+from aggclaims_xl.methods.exact import (
+    SMALL_SHARE,
+    Exact,
+    LineTails,
+    needs_convolution,
+    settled_shares,
+)
 from aggclaims_xl.methods.listed import Listed
 from aggclaims_xl.methods.stand_ins import stand_ins
 from aggclaims_xl.model.dependence import Contagion
 from aggclaims_xl.model.principles import Distortion, Principle, StandardDeviation, TailValueAtRisk
 from aggclaims_xl.model.totals import Compound, Model
-from aggclaims_xl.numerics.elementwise import Array, Real, single
+from aggclaims_xl.numerics.elementwise import Array, single
 
-#: Lattices are doubled until no share is in doubt by more than the first figure; past the second they are refused.
-_AIM, _PROMISE = 1e-5, 2e-3
-_MOST_POINTS, _MOST_IN_ALL = 2**19, 2**23
-#: A share is judged against no less than this part of the premium.
-_SMALL_SHARE = 1e-3
 #: A distortion is summed over the quantiles at these normal scores, and beyond them in steps of this ratio.
 _SCORES, _RATIO = np.arange(-5, 5.5, 0.004), 1.002
 #: Amounts whose tail adds less than this share of the mean are left out.
@@ -67,15 +64,14 @@ def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
     if not np.isfinite(premium):
         raise DomainError("The total's own premium is out of reach, so it cannot be shared. Ask AGG_WHY about that.")
     if not isinstance(model, Compound) or len(model.outermost.parts) == 1:
-        error = promise_of(total) if isinstance(total, Inverted) else np.nan
+        error = promise_of(total) if isinstance(total, Exact) else np.nan
         return Allocation(np.array([premium]), error, by_moments=not model.in_full)
     means = model.means()
     if not premium:
         return Allocation(means, 0.0)
-    if model.in_full and isinstance(total, Inverted) and not needs_convolution(model):
+    if model.in_full and isinstance(total, Exact) and not needs_convolution(model):
         assert not isinstance(principle, StandardDeviation)
-        shares, error = _on_lattices(principle, total, model, premium)
-        return Allocation(shares * premium / shares.sum(), error)
+        return _exact_shares(principle, total, model, premium)
     if not (found := _of_stand_ins(principle, model, auto)):
         if any(isinstance(node, Contagion) for node in model.wrappers):
             raise InputError(
@@ -84,7 +80,7 @@ def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
             )
         found = _of_sample(principle, total if isinstance(total, Sampled) else Sampled(model, auto), means, premium)
     found, gap = found._replace(by_moments=not model.in_full), premium - found.shares.sum()
-    if not isinstance(total, Inverted | Sampled) and abs(gap) > _SAME_PREMIUM * abs(premium):
+    if not isinstance(total, Exact | Sampled) and abs(gap) > _SAME_PREMIUM * abs(premium):
         return found._replace(other_premium=premium)
     margins = np.abs(found.shares - means) + 1e-12 * np.abs(premium)
     return found._replace(shares=found.shares + gap * margins / margins.sum())
@@ -142,70 +138,32 @@ def _of_sample(
         shares, errors = means + factor * (shares + sample.unlisted_variances()), factor * errors
     else:
         shares = shares + sample.unlisted_means(chances(sample))
-    relative = errors / np.maximum(np.abs(shares), _SMALL_SHARE * abs(premium))
+    relative = errors / np.maximum(np.abs(shares), SMALL_SHARE * abs(premium))
     return Allocation(shares, float(relative.max()) + _OF_TABLES, sampled=True)
 
 
-class _OnLattice(Tails):
-    aim = 1e-6
-
-    def __init__(self, shares: Shares, points: int) -> None:
-        self._shares, self._points = shares, points
-        self.scale, self.jumps = shares.plan.origin + shares.plan.unit, shares.plan.portfolio.jumps
-
-    @property
-    def nbytes(self) -> int:
-        return 0
-
-    def rows(self, x: Array, quantity: Quantity, slack: Real) -> Array:
-        rows = self._shares.rows(x, self._points, np.min(slack) / 100)
-        # The lattice's true error shows when it is made finer. This much keeps an average from chasing it.
-        return np.vstack([rows, np.abs(rows[1]) * (200 / self._points) ** 2 / 10])
-
-
-def _on_lattices(
-    principle: TailValueAtRisk | Distortion, total: Inverted, model: Compound[Any], premium: float
-) -> tuple[Array, float]:
-    """By Richardson's extrapolation, since the error falls with the square of the step."""
-    lines = len(model.lines)
+def _exact_shares(
+    principle: TailValueAtRisk | Distortion, total: Exact, model: Compound[Any], premium: float
+) -> Allocation:
     means = np.array([line.raw_cumulants(1)[0] for line in model.lines])
-    of_rows = (
+    of_lines = (
         _of_tail(principle.p, total, means)
         if isinstance(principle, TailValueAtRisk)
         else _of_distortion(principle, total, model, means)
     )
-
-    points, found, extrapolated = FEWEST_POINTS, [], []
-    solved: dict[Hashable, Shares] = {}
-
-    def of_independent(pools: list[Pool]) -> Tails:
-        key = tuple(line.key for pool in pools for line in pool.members.values())
-        return _OnLattice(solved.get(key) or solved.setdefault(key, Shares(pools, lines)), points)
-
-    while points <= min(_MOST_POINTS, _MOST_IN_ALL / lines):
-        tails = tails_of(model, of_independent)
-        found.append(np.add.reduceat(of_rows(tails), _starts(model)))
-        extrapolated += [found[-1] + (found[-1] - coarser) / 3 for coarser in found[-2:-1]]
-        if len(extrapolated) > 1:
-            before, shares = extrapolated[-2:]
-            change = np.max(np.abs(shares - before) / np.maximum(np.abs(shares), _SMALL_SHARE * premium))
-            if (error := max(change / 3, abs(shares.sum() / premium - 1))) <= _AIM or change <= _AIM / 10:
-                break
-        points *= 2
-    if not error <= _PROMISE:
-        raise DomainError("The shares do not settle: the lines differ too much in scale. Choose the principle sd.")
-    return shares, error
+    shares, error = settled_shares(model, lambda tails: np.add.reduceat(of_lines(tails), _starts(model)), premium)
+    return Allocation(shares * premium / shares.sum(), error)
 
 
-def _of_tail(p: float, total: Inverted, means: Array) -> Callable[[Tails], Array]:
+def _of_tail(p: float, total: Exact, means: Array) -> Callable[[LineTails], Array]:
     var = total.quantile(p)
 
-    def shares(tails: Tails) -> Array:
+    def shares(tails: LineTails) -> Array:
         # The lattice has its own quantile, close by. Within an atom, the lines' means are linear in the probability.
         for widest in (2.0**-11, 2.0**-7, 2.0**-3) if var else ():
             offsets = _BESIDE * (widest / _BESIDE[0])
             x = var * (1 + np.concatenate([offsets, [0.0], -offsets[::-1]]))
-            sf, *lines = tails.rows(x, PROBABILITY, 1e-7 * (1 - p))[1:-1]
+            sf, lines = tails(x, 1e-7 * (1 - p))
             if sf[0] <= (1 - p) * (1 + 1e-9) and sf[-1] >= (1 - p) * (1 - 1e-9):
                 return np.array([np.interp(1 - p, np.maximum.accumulate(sf), line) for line in lines]) / (1 - p)
         return means / (1 - p) * (np.nan if var else 1.0)
@@ -213,7 +171,7 @@ def _of_tail(p: float, total: Inverted, means: Array) -> Callable[[Tails], Array
     return shares
 
 
-def _of_distortion(principle: Distortion, total: Inverted, model: Model, means: Array) -> Callable[[Tails], Array]:
+def _of_distortion(principle: Distortion, total: Exact, model: Model, means: Array) -> Callable[[LineTails], Array]:
     x, repeats = np.unique(total.draws(total.zero + (1 - total.zero) * special.ndtr(_SCORES)), return_counts=True)
     median = x[np.searchsorted(np.cumsum(repeats), np.searchsorted(_SCORES, 0))]
     atoms, (_, end, remainder) = x[repeats > 1], distorted(principle, total, model, 0.0, np.inf)
@@ -225,8 +183,8 @@ def _of_distortion(principle: Distortion, total: Inverted, model: Model, means: 
     weights = x[::50] * principle.distort(total.sf_within(x[::50], slack)[0])
     x = x[: 50 * np.flatnonzero(weights >= min(_NEGLIGIBLE * means.sum(), weights.max()))[-1] + 51]
 
-    def shares(tails: Tails) -> Array:
-        rows = np.column_stack([np.append(1 - total.zero, means), tails.rows(x, PROBABILITY, slack)[1:-1]])
+    def shares(tails: LineTails) -> Array:
+        rows = np.column_stack([np.append(1 - total.zero, means), np.vstack(tails(x, slack))])
         sf, lines = np.clip(rows[0], 1e-300, 1), rows[1:]
         # Each stretch has the mean slope of g over it, or beside it if it holds no probability.
         high, low = np.maximum(sf[:-1], sf[1:]), np.minimum(sf[:-1], sf[1:])

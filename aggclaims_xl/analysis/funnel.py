@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aggclaims_xl.errors import DomainError, InputError
-from aggclaims_xl.methods.exact.distribution import Exact
+from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.model.counts import CountDistribution
 from aggclaims_xl.model.discrete import DiscreteSize
 from aggclaims_xl.model.lines import Line

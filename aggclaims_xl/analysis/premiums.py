@@ -8,7 +8,7 @@ import numpy as np
 from aggclaims_xl.analysis.thin_layers import by_thin_layers
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import Distribution
-from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.methods.listed import Listed
 from aggclaims_xl.model import principles
 from aggclaims_xl.model.principles import Distortion, Principle, ProportionalHazard
@@ -102,7 +102,7 @@ def distorted(principle: Distortion, total: Distribution, model: Model, attachme
     scale, premium, error, last = _first_stretch(total, attachment), 0.0, 0.0, 0.0
     for k in range(_MOST_STRETCHES):
         ends = np.minimum(scale * np.expm1([k, k + 1.0]) / np.expm1(1), limit)
-        if isinstance(total, Inverted) and not total.only_atoms and total.jumps.amounts.size > _FEW_JUMPS:
+        if isinstance(total, Exact) and not total.only_atoms and total.jumps.amounts.size > _FEW_JUMPS:
             part, part_error = by_thin_layers(total, principle, attachment + ends, premium, PROMISE)
         else:
             rule = _integral(total, principle, attachment + ends, premium)
@@ -127,7 +127,7 @@ def _exponential(aversion: float, total: Distribution, model: Model, attachment:
             "This premium is infinite: at this aversion the total has no moment generating function. Give the layer a "
             "limit; the aversion is for each unit of money, so 1e-6 may be large."
         )
-    if limit == np.inf and isinstance(model, Portfolio) and isinstance(total, Inverted):
+    if limit == np.inf and isinstance(model, Portfolio) and isinstance(total, Exact):
         log = model.cgf(np.float64(aversion), 0)[0] - aversion * attachment
         # The years below the attachment add at most 1 to E[exp(a(S − attachment))].
         if log < np.inf and (attachment <= model.bottom or log > _STEEPEST):
@@ -158,7 +158,7 @@ def _exponential(aversion: float, total: Distribution, model: Model, attachment:
 
 
 def promise_of(total: Distribution) -> float:
-    return max(PROMISE, total.promise.premium) if isinstance(total, Inverted) else PROMISE
+    return max(PROMISE, total.promise.premium) if isinstance(total, Exact) else PROMISE
 
 
 def _resolved(premium: float, unresolved: float) -> float:

@@ -6,7 +6,7 @@ the mean of g. The means of the layers on either side enclose P(S > t), so the c
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.distribution import Inverted
+from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.model.principles import Distortion
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.work import spend
@@ -23,9 +23,7 @@ _SMOOTH = 1 / 12
 _THINNEST = 1e-10
 
 
-def by_thin_layers(
-    total: Inverted, principle: Distortion, ends: Array, known: float, aim: float
-) -> tuple[float, float]:
+def by_thin_layers(total: Exact, principle: Distortion, ends: Array, known: float, aim: float) -> tuple[float, float]:
     """The integral between the ends and a bound on its error, beside a part of the premium that is known."""
     # A layer on either side serves only to enclose its neighbour.
     x = ends[0] + np.ptp(ends) * np.arange(-1, _FIRST_LAYERS + 2) / _FIRST_LAYERS

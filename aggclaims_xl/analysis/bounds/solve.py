@@ -19,7 +19,7 @@ from aggclaims_xl.analysis.bounds.question import Question, terms_alike
 from aggclaims_xl.analysis.bounds.table import BEST, Bound
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import NO_LEVEL
-from aggclaims_xl.methods.exact.independent.pool import with_risks_joined
+from aggclaims_xl.methods.exact import with_risks_joined
 from aggclaims_xl.model.totals import Compound, Model, Portfolio
 from aggclaims_xl.numerics.elementwise import Array, Real, real, require
 from aggclaims_xl.numerics.lattice import multiples, steps_below

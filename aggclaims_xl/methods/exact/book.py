@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.methods.exact.distribution import Exact
-from aggclaims_xl.methods.exact.independent.plan import FLOOR, Accuracy
+from aggclaims_xl.methods.exact.promises import FLOOR, Accuracy
 from aggclaims_xl.model.counts import Poisson
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.severity import SizeDistribution

@@ -4,14 +4,11 @@ A cell of the table that holds a level is quartered until interpolation in it is
 of a cell depends on that cell alone, so no draw depends on the others.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 from scipy import special
 
-from aggclaims_xl.methods.exact.independent.solver import Solver
-from aggclaims_xl.methods.exact.quantity import PROBABILITY, Reading
+from aggclaims_xl.methods.exact.promises import ROUGH
+from aggclaims_xl.methods.exact.tails import PROBABILITY, Reading, Tails
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.lattice import multiples, steps_below
 
@@ -25,50 +22,16 @@ _QUARTERS = np.arange(5) / 4
 _FARTHEST_SCORE, _MOST_OCTAVES = 9.0, 60
 
 
-class Range(NamedTuple):
-    """Where a total lies: above the origin, by something like the unit; and on a lattice of this span, if on any."""
-
-    origin: float
-    unit: float
-    span: float | None
-
-
-#: Takes amounts to rows of P(0 < S ≤ x) and P(S > x), NaN where they are not known.
-Tails = Callable[[Array], Array]
-
-
-def drawn(levels: Array, zero: float, tails: Tails, where: Range) -> tuple[Array, Array]:
-    """The totals at these levels, NaN beyond the table; and the widths of those cells that may hold an atom."""
-    found, paying = np.zeros((2, levels.size)), levels > zero
-    if paying.any():
-        scores = special.ndtri((levels[paying] - zero) / (1 - zero))
-        found[:, paying] = _InverseTable(tails, where, scores)(scores)
-    return found[0], found[1]
-
-
-def onto_atoms(x: Array, within: Array, nearest_atom: Callable[[Array], Array]) -> None:
-    """Moves each draw to an atom that is so near."""
-    if (moved := np.flatnonzero(within > 0)).size:
-        atoms = nearest_atom(x[moved])
+def draws(tails: Tails, levels: Array) -> Array:
+    """The totals at these levels, NaN beyond the table."""
+    x, within = np.zeros((2, levels.size))
+    if (paying := levels > tails.zero).any():
+        scores = special.ndtri((levels[paying] - tails.zero) / (1 - tails.zero))
+        x[paying], within[paying] = _InverseTable(tails, scores)(scores)
+    if tails.only_atoms and not tails.ignores_atoms:
+        within = _NEAR * x * (_NEAR * x > (tails.span or 0.0))
+    if (moved := np.flatnonzero(within > 0)).size and (atoms := tails.nearest_atom(x[moved])) is not None:
         x[moved] = np.where(np.abs(atoms - x[moved]) <= within[moved], atoms, x[moved])
-
-
-def draws_of(solver: Solver, levels: Array, zero: float) -> Array:
-    """For a total of independent lines, and a solver with a rough plan."""
-    plan = solver.plan
-
-    def tails(x: Array) -> Array:
-        def allowed(reading: Reading, points: Array) -> Array:
-            return TOLERANCE * ((x[points] - plan.origin) * reading.density + np.minimum(reading.lower, reading.upper))
-
-        reading = solver.read(x, PROBABILITY, allowed)
-        return np.where(reading.error <= plan.targets.promise.probability, reading[:2], np.nan)
-
-    x, within = drawn(levels, zero, tails, Range(plan.origin, plan.unit, plan.span))
-    if plan.all_listed and not (plan.ignores_atoms or plan.coarse):
-        within = _NEAR * x * (_NEAR * x > (plan.span or 0.0))
-    if solver.has_atoms:
-        onto_atoms(x, within, solver.nearest_atom)
     return x
 
 
@@ -78,8 +41,9 @@ class _InverseTable:
     Against these scores, the log of the distance from the origin is nearly straight.
     """
 
-    def __init__(self, tails: Tails, where: Range, scores: Array) -> None:
-        self._tails, (self._origin, self._unit, self._span), wanted = tails, where, np.sort(scores)
+    def __init__(self, tails: Tails, scores: Array) -> None:
+        self._tails, self._origin, self._unit, self._span = tails, tails.origin, tails.unit, tails.span
+        wanted = np.sort(scores)
         x = self._first_amounts(wanted[0], wanted[-1])
         found = [(x, z := self._scores_at(x))]
         cells = np.array([x[:-1], x[1:], z[:-1], z[1:]])
@@ -127,11 +91,17 @@ class _InverseTable:
         return high - low > np.maximum(1.5 * (self._span or 0.0), TOLERANCE / 4 * (low - self._origin))
 
     def _scores_at(self, x: Array) -> Array:
-        lower, upper = np.maximum(self._tails(x), 0)
+        def tolerance(reading: Reading, at: Array) -> Array:
+            return TOLERANCE * ((x[at] - self._origin) * reading.density + np.minimum(reading.lower, reading.upper))
+
+        reading = self._tails.read(x, PROBABILITY, tolerance)
+        known = reading.error <= max(self._tails.promise.probability, ROUGH.probability)
+        lower, upper = np.where(known, np.maximum([reading.lower, reading.upper], 0), np.nan)
         scores = np.maximum(special.ndtri(np.minimum(lower, upper) / (lower + upper)), -_FARTHEST_SCORE)
         return np.where(lower < upper, scores, -scores)
 
     def __call__(self, scores: Array) -> tuple[Array, Array]:
+        """The amounts, and the widths of those cells that may hold an atom."""
         place = np.searchsorted(self._scores, scores)
         ends = (np.pad(column, 1, constant_values=np.nan) for column in (self._amounts, self._scores))
         (low, high), (bottom, top) = ((column[place], column[place + 1]) for column in ends)

@@ -61,6 +61,9 @@ class Poisson(_PanjerClass):
     def log_pgf_derivatives(self, u: Real, order: int) -> list[Real]:
         return [np.zeros(np.shape(u))[()] + self.mean]
 
+    def log_pgf_slopes(self, u: Real, z: Real) -> list[Real]:
+        return [self.mean * u + k * np.log(self.mean) for k in range(3)]
+
     def panjer_coefficients(self, paying: float) -> Panjer:
         return Panjer(0.0, single(self.mean))
 

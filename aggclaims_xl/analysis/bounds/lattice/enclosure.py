@@ -10,10 +10,7 @@ from aggclaims_xl.analysis.bounds.interval import Interval
 from aggclaims_xl.analysis.bounds.lattice.lines import UNIT, RoundedClaims, RoundedLine, RoundedRisks
 from aggclaims_xl.analysis.bounds.lattice.window import Window
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.exact.distribution import Exact
-from aggclaims_xl.methods.exact.independent.plan import Plan
-from aggclaims_xl.methods.exact.independent.pool import pooled
-from aggclaims_xl.methods.exact.lattice.discretise import choose_step
+from aggclaims_xl.methods.exact import Exact, Plan
 from aggclaims_xl.model.risks import Risks
 from aggclaims_xl.model.totals import Portfolio
 from aggclaims_xl.numerics.elementwise import Array, Real, abs
@@ -93,7 +90,7 @@ class LatticeBound:
 
     @cached_property
     def _plan(self) -> Plan:
-        return Plan(Portfolio(pooled(self._portfolio.paying_lines)))
+        return Plan.of(self._portfolio)
 
     @property
     def unit(self) -> float:
@@ -146,7 +143,7 @@ class LatticeBound:
                 del self._stretches[next(iter(self._stretches))]
             self._stretches[width, points] = None
             with suppress(DomainError):
-                step = choose_step(plan.capped(plan.cap(low + width)).lines, width / points, plan.span_of_atoms)
+                step = plan.lattice_step(low + width, width / points)
                 rounded = [
                     RoundedRisks(line, step, points) if isinstance(line, Risks) else RoundedClaims(line, step, points)
                     for line in lines

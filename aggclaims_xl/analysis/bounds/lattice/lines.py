@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aggclaims_xl.analysis.bounds.nodes import precision, tail_error
-from aggclaims_xl.methods.exact.transform.risks import CappedRisks
+from aggclaims_xl.methods.exact import CappedRisks
 from aggclaims_xl.model.counts import CountDistribution, Poisson
 from aggclaims_xl.model.lines import FullLine
 from aggclaims_xl.model.risks import Risks

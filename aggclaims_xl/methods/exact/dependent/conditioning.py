@@ -1,28 +1,77 @@
-"""Takes a total with contagion or mixing apart, down to totals of independent lines."""
+"""Takes a total with contagion or mixing apart, down to groups of lines whose transform can be inverted."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from aggclaims_xl.methods.exact.dependent.tails import MixedPlusIndependent, OverContagion, OverMixing, Tails
-from aggclaims_xl.model.counts.panjer_class import negbin_by_contagion
+from aggclaims_xl.methods.exact.dependent.contagion import Contagious, OverContagion
+from aggclaims_xl.methods.exact.dependent.mixing import MixedPlusIndependent, OverMixing
+from aggclaims_xl.methods.exact.independent.groups import Group
+from aggclaims_xl.methods.exact.independent.solver import Solver
+from aggclaims_xl.methods.exact.tails import Tails
+from aggclaims_xl.methods.exact.transform.contagion import can_be_averaged
 from aggclaims_xl.model.dependence import Contagion, Dependent, Mixing
-from aggclaims_xl.model.lines import Line
-from aggclaims_xl.model.mixtures import mixed
-from aggclaims_xl.model.totals import Compound, KnownLine, Part, total_of
+from aggclaims_xl.model.totals import Compound, Part, total_of
+
+#: A total that is solved at dozens of mean counts keeps few panels for each.
+_BYTES_AT_A_NODE = 4 * 2**20
 
 
-class Pool(NamedTuple):
-    """A line that is independent of the others, and the lines of the model whose claims it is made of."""
+class _Branch(NamedTuple):
+    """A part that is independent of the others, with the place of its first line among the model's."""
 
-    line: KnownLine
-    #: For each of those, its place among the model's lines.
-    members: dict[int, KnownLine]
+    place: int
+    part: Part
 
 
-#: A part that is independent of the others, with the place of its first line among the model's.
-_Branch = tuple[int, Part]
+class Invertible(NamedTuple):
+    """A total with one transform."""
+
+    model: Compound[Any]
+    groups: list[Group]
+    #: For each line of the groups, its place among those of the whole model.
+    places: list[int]
+    #: Whether it is one of many, each for a value of a contagion.
+    at_a_node: bool
+    #: The same total with a contagion taken node by node, if the transform averages over one.
+    by_nodes: Callable[[], Tails] | None
+
+
+def _solved(total: Invertible) -> Tails:
+    if total.by_nodes:
+        return Contagious(total.model, total.groups, total.by_nodes)
+    if total.at_a_node:
+        return Solver(total.model, total.groups, most_bytes=_BYTES_AT_A_NODE)
+    return Solver(total.model, total.groups)
+
+
+def tails_of(model: Compound[Any], solved: Callable[[Invertible], Tails] = _solved) -> Tails:
+    """For a total in which some claim can pay, and whose lines are known in full."""
+
+    def by_nodes(whole: Compound[Any], branches: list[_Branch], chosen: _Branch) -> Tails:
+        (place, part), others = chosen, [branch for branch in branches if branch is not chosen]
+        assert isinstance(part, Contagion)
+        return OverContagion(whole, lambda g: solve([*others, *_branches([part.given(g)], place)], True), part.variance)
+
+    def solve(branches: list[_Branch], at_a_node: bool, whole: Compound[Any] | None = None) -> Tails:
+        whole = whole or total_of([part for _, part in branches])
+        # Mixing goes first, so that its panels serve every node of a contagion beside it.
+        for chosen in branches:
+            if isinstance(part := chosen.part, Mixing):
+                mixed = OverMixing(part, solve(list(_branches(part.parts, chosen.place)), at_a_node))
+                others = [branch for branch in branches if branch is not chosen]
+                return MixedPlusIndependent(whole, mixed, solve(others, at_a_node)) if others else mixed
+        averaged = None
+        for chosen in branches:
+            if isinstance(part := chosen.part, Contagion):
+                counts = [line.count for line in part.lines if line.is_contagious and line.top]
+                if part.independent.dependence or not can_be_averaged(counts, part.variance):
+                    return by_nodes(whole, branches, chosen)
+                if any(count.poisson_mean is None for count in counts):
+                    averaged = partial(by_nodes, whole, branches, chosen)
+        return solved(Invertible(whole, *_groups(branches), at_a_node, averaged))
+
+    return solve(list(_branches([model])), False, model)
 
 
 def _branches(parts: Sequence[Part], place: int = 0) -> Iterator[_Branch]:
@@ -30,38 +79,22 @@ def _branches(parts: Sequence[Part], place: int = 0) -> Iterator[_Branch]:
         if isinstance(part, Compound) and not isinstance(part, Dependent):
             yield from _branches(part.parts, place)
         elif any(line.top for line in part.lines):
-            yield place, part
+            yield _Branch(place, part)
         place += len(part.lines)
 
 
-def _is_negative_binomial(part: Contagion) -> bool:
-    """Poisson lines that share a contagion are one negative binomial line, whose claim comes from any of them."""
-    poisson = (line.count.poisson_mean is not None for line in part.lines if line.is_contagious and line.top)
-    return not part.independent.dependence and all(poisson)
-
-
-def _pools(branches: Sequence[_Branch]) -> Iterator[Pool]:
+def _groups(branches: Sequence[_Branch]) -> tuple[list[Group], list[int]]:
+    """Of branches that are lines, or contagions over independent lines."""
+    groups, places = [], []
     for start, part in branches:
-        lines = {place: line for place, line in enumerate(part.lines, start) if line.top}
-        shared = {place: line for place, line in lines.items() if line.is_contagious and isinstance(part, Contagion)}
-        yield from (Pool(line, {place: line}) for place, line in lines.items() if place not in shared)
-        if shared and isinstance(part, Contagion):
-            means, sizes = (
-                np.array([line.count.expected for line in shared.values()]),
-                [line.size for line in shared.values()],
-            )
-            size = mixed(sizes, means / means.sum()) if len(sizes) > 1 else sizes[0]
-            yield Pool(Line(negbin_by_contagion(means.sum(), part.variance), size), shared)
-
-
-def _needs_average(part: Part) -> bool:
-    return isinstance(part, Mixing) or (isinstance(part, Contagion) and not _is_negative_binomial(part))
-
-
-def independent_pools(model: Compound[Any]) -> list[Pool] | None:
-    """The total as independent lines, if it can be written so."""
-    branches = list(_branches([model]))
-    return None if any(_needs_average(part) for _, part in branches) else list(_pools(branches))
+        variance = part.variance if isinstance(part, Contagion) else 0.0
+        paying = {place: line for place, line in enumerate(part.lines, start) if line.top}
+        shared = [place for place, line in paying.items() if variance and line.is_contagious]
+        for own, contagion in (([place for place in paying if place not in shared], 0.0), (shared, variance)):
+            if own:
+                groups.append(Group([paying[place] for place in own], contagion))
+                places += own
+    return groups, places
 
 
 def needs_convolution(model: Compound[Any]) -> bool:
@@ -70,27 +103,3 @@ def needs_convolution(model: Compound[Any]) -> bool:
     if len(branches) > 1 and any("mixing" in part.dependence for part in branches):
         return True
     return any(needs_convolution(part.independent) for part in branches if isinstance(part, Dependent))
-
-
-def tails_of(model: Compound[Any], of_independent: Callable[[list[Pool]], Tails]) -> Tails:
-    """For a total in which some claim can pay."""
-
-    def solve(branches: list[_Branch]) -> Tails:
-        # Mixing goes first, so that its panels serve every node of a contagion beside it.
-        waiting = sorted(
-            (not isinstance(part, Mixing), k) for k, (_, part) in enumerate(branches) if _needs_average(part)
-        )
-        if not waiting:
-            return of_independent(list(_pools(branches)))
-        (place, part), others = branches[k := waiting[0][1]], branches[:k] + branches[k + 1 :]
-        if isinstance(part, Contagion):
-            return OverContagion(lambda g: solve([*others, *_branches([part.given(g)], place)]), part.variance)
-        assert isinstance(part, Mixing)
-        mixed = OverMixing(solve(list(_branches(part.parts, place))), part)
-        if not others:
-            return mixed
-        return MixedPlusIndependent(
-            mixed, float(part.zero()), total_of([other for _, other in others]).mean, solve(others)
-        )
-
-    return solve(list(_branches([model])))

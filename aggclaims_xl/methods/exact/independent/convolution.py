@@ -6,7 +6,7 @@ the density has a separate peak for each claim count, as claims are rare or all 
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
+from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
 from aggclaims_xl.model.totals import Portfolio
 from aggclaims_xl.numerics.elementwise import Array
 
@@ -47,7 +47,7 @@ class Convolution:
 
     def read(self, x: Array, quantity: Quantity) -> Reading:
         rows = max(1, 100_000 // self._weights.size)
-        return Reading(*np.concatenate([self._sums(x[i : i + rows], quantity) for i in range(0, x.size, rows)], axis=1))
+        return Reading(np.concatenate([self._sums(x[i : i + rows], quantity) for i in range(0, x.size, rows)], axis=1))
 
     def _sums(self, x: Array, quantity: Quantity) -> Array:
         ratio = x[:, None] / (self._claims * self._mean)

@@ -6,7 +6,7 @@ It needs no inversion, and so a level that falls on a step of its cdf is known t
 import numpy as np
 from scipy import special
 
-from aggclaims_xl.methods.exact.quantity import PREMIUM, Quantity, Reading
+from aggclaims_xl.methods.exact.tails import PREMIUM, Quantity, Reading
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
 from aggclaims_xl.model.atoms import Masses, merged
 from aggclaims_xl.model.risks import Risks
@@ -45,7 +45,7 @@ class Outcomes:
             lower = self._limited[place] + (within - self._edges[place]) * upper
             upper = self._excess[following] + (self._edges[following] - within) * upper
         none = np.where(np.isnan(x), np.nan, 0.0)
-        return Reading(lower + none, upper + none, none, none.copy(), self.rounding * np.minimum(lower, upper))
+        return Reading([lower + none, upper + none, none, none, self.rounding * np.minimum(lower, upper)])
 
     def first_to_reach(self, sides: Array, tails: Array) -> Array:
         """The least amount whose lower tail is at least that given; where the side is negative, upper and at most."""

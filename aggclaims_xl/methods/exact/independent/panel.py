@@ -10,17 +10,17 @@ from aggclaims_xl.methods.exact.independent.plan import Plan
 from aggclaims_xl.methods.exact.lattice.atoms import MOST_POINTS
 from aggclaims_xl.methods.exact.lattice.discretise import choose_step
 from aggclaims_xl.methods.exact.lattice.grid import Grid
-from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
 from aggclaims_xl.methods.exact.series.fourier import Series
 from aggclaims_xl.methods.exact.series.ripples import SideLobes
 from aggclaims_xl.methods.exact.series.singular import SingularPart, is_singular
+from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
 from aggclaims_xl.methods.exact.transform.contour import Contour, choose_contour
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.work import spend
 
 #: Of the shortest waves, quadrature follows at most this many, with about five nodes to each.
-_MOST_WAVES = 350_000
+MOST_WAVES = 350_000
 #: A claim's density is spread over at most this many times the points of a lattice.
 _LONGEST_CLAIM = 4
 #: See `choose_contour`. A lattice gives up some digits for a shorter period, and so a finer step.
@@ -93,7 +93,7 @@ class Panel:
             return
         for level in self._plan.levels:
             if not level.lattice:
-                yield from [level] * bool(level.size * self._waves < _MOST_WAVES and level.size < points / 2)
+                yield from [level] * bool(level.size * self._waves < MOST_WAVES and level.size < points / 2)
             elif level.size <= self._most_points:
                 theta, period = self._lattice_contour[:2]
                 yield from [level] * all(line.lattice_end(theta) < _LONGEST_CLAIM * period for line in lines)
@@ -107,7 +107,7 @@ class Panel:
 
     @cached_property
     def _side_lobes(self) -> SideLobes:
-        return self._plan.ripples.near(self._total.lines, self.contour.theta, self._low)
+        return self._plan.ripples.near(self._total.with_few_claims(), self.contour.theta, self._low)
 
     def _solution(self, level: Level) -> Series | Grid:
         if level not in self._solved:
@@ -147,4 +147,4 @@ class Panel:
                 self._plan.position_error * x * np.abs(unit * density) * (quantity != DENSITY and not self._plan.span)
             )
             lower, upper = (other, tail) if theta > 0 else (tail, other)
-        return Reading(lower, upper, unit * density, unit * truncation, rounding)
+        return Reading([lower, upper, unit * density, unit * truncation, rounding])

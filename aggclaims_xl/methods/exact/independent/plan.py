@@ -1,28 +1,40 @@
 """What is settled once for a portfolio: the accuracy to aim for, and where the total lies."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from aggclaims_xl.methods.exact.independent import levels
 from aggclaims_xl.methods.exact.independent.cost import Work
+from aggclaims_xl.methods.exact.independent.groups import Group, simplified
 from aggclaims_xl.methods.exact.lattice.atoms import COARSE_STEPS, is_coarse
+from aggclaims_xl.methods.exact.lattice.discretise import choose_step
+from aggclaims_xl.methods.exact.promises import (
+    CLOSED,
+    FLOOR,
+    LIMITED,
+    LISTED,
+    ROUGH,
+    ROUGHLY_TABULATED,
+    SMOOTH,
+    Targets,
+)
 from aggclaims_xl.methods.exact.series.enumeration import likely_totals
 from aggclaims_xl.methods.exact.series.ripples import Ripples
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF, CappedLine
+from aggclaims_xl.methods.exact.transform.contagion import SharedCounts
 from aggclaims_xl.methods.exact.transform.risks import CappedRisks
 from aggclaims_xl.methods.exact.transform.total import CappedTotal
+from aggclaims_xl.model.atoms import NO_MASSES
 from aggclaims_xl.model.families.base import LEAST_TABULATED_TAIL
 from aggclaims_xl.model.risks import Risks
 from aggclaims_xl.model.severity import SizeDistribution
 from aggclaims_xl.model.totals import Portfolio
-from aggclaims_xl.numerics.elementwise import Array
+from aggclaims_xl.numerics.elementwise import Array, single
 from aggclaims_xl.numerics.lattice import multiples
 
-#: Lower tails below this are not worked out.
-FLOOR = 1e-30
 #: With P(S = 0) below this, the total keeps clear of 0.
 _LOG_RARE = np.log(1e-12)
 #: Beside a density, up to this many atoms are treated as limits are, and more as a list of claims.
@@ -43,32 +55,6 @@ _CAP_BEYOND = 1.5
 _ROUGH_AIM = 1e-4
 
 
-class Accuracy(NamedTuple):
-    #: The absolute error of a probability, and the relative errors of an upper tail, a premium and a quantile.
-    probability: float
-    tail: float
-    premium: float
-    quantile: float
-    #: The error of a premium as a share of the mean.
-    of_mean: float = 1e-6
-
-
-class Targets(NamedTuple):
-    #: Work goes on until the error bound is within `aim`; a result whose bound is not within `promise` is refused.
-    aim: Accuracy
-    promise: Accuracy
-    #: See `choose_contour`.
-    log_roundoff_growth: float
-    log_aliasing_tolerance: float
-
-
-_CLOSED = Targets(Accuracy(5e-13, 3e-10, 3e-10, 1e-10), Accuracy(1e-9, 1e-9, 1e-9, 1e-6), 3.5, -40)
-_SMOOTH = Targets(Accuracy(2e-9, 1e-6, 1e-7, 1e-7), Accuracy(1e-8, 1e-3, 1e-6, 1e-6), 6.5, -34)
-_LIMITED = Targets(Accuracy(1e-7, 1e-5, 1e-7, 1e-7), Accuracy(1e-6, 1e-3, 1e-6, 1e-6), 6.5, -34)
-_LISTED = Targets(Accuracy(1e-5, 1e-3, 3e-7, 1e-5), Accuracy(1e-3, 5e-2, 1e-3, 2e-3), 5, -34)
-_ROUGHLY_TABULATED = Targets(Accuracy(1e-6, 1e-4, 1e-6, 1e-6), _LISTED.promise._replace(of_mean=1e-3), 6.5, -34)
-
-
 def is_listed(size: SizeDistribution) -> bool:
     return not size.components or size.atoms.size > _MOST_LIMITS
 
@@ -86,15 +72,22 @@ def _typical_and_largest(size: SizeDistribution, paying: float) -> tuple[float, 
 
 
 class Plan:
-    """For a portfolio whose lines can all pay. A rough plan is for random draws and smoothing."""
+    """For lines that can all pay. A rough plan is for random draws and smoothing."""
 
-    def __init__(self, portfolio: Portfolio, rough: bool = False) -> None:
-        self.portfolio, self.span, self.is_rough = portfolio, portfolio.span, rough
-        self.span_of_atoms = portfolio.span_of_atoms
-        self.log_zero = float(portfolio.log_zero())
+    def __init__(self, groups: Sequence[Group], rough: bool = False) -> None:
+        #: The lines, as if no contagion joined them.
+        self.portfolio = portfolio = Portfolio([line for group in groups for line in group.lines])
+        self.span, self.span_of_atoms, self.is_rough = portfolio.span, portfolio.span_of_atoms, rough
+        self.shared: list[SharedCounts] = []
+        self.log_zero, start = 0.0, 0
+        for lines, contagion in groups:
+            if contagion:
+                self.shared.append(SharedCounts(contagion, start, [line.collective for line in lines]))
+            self.log_zero += self.shared[-1].log_zero if contagion else sum(single(line.log_zero()) for line in lines)
+            start += len(lines)
         self.is_clear_of_zero = self.log_zero < _LOG_RARE
         self.positive = -np.expm1(self.log_zero)
-        self.work = Work(portfolio)
+        self.work = Work(portfolio, self.shared)
         self.ripples = Ripples(portfolio, self.span_of_atoms)
         sizes = portfolio.sizes
         #: Whether the total lies on a lattice with few steps to the largest claim.
@@ -128,11 +121,15 @@ class Plan:
             self._ask_less()
         self._place_total()
 
+    @classmethod
+    def of(cls, portfolio: Portfolio) -> "Plan":
+        return cls(simplified([Group(portfolio.paying_lines)]))
+
     def _ask_less(self) -> None:
         # On a lattice the error of a list is that of moving atoms by a step or two, which a draw does not mind.
         error_ratio = np.inf if self.all_listed else _ROUGH_AIM / self.targets.aim.probability
         self.levels = levels.rough(self.levels, error_ratio, self.several_atoms)
-        allowed = Accuracy(1.0 if self.all_listed else 1e-3, 0.05, 0.05, 1e-2, 1e-3)
+        allowed = ROUGH._replace(probability=1.0) if self.all_listed else ROUGH
         self.targets = self.targets._replace(promise=allowed)
 
     def _place_total(self) -> None:
@@ -155,22 +152,26 @@ class Plan:
 
     def _choose_targets(self) -> Targets:
         sizes = self.portfolio.sizes
+        if self.shared and not self.listed and self.cdf_error <= LIMITED.aim.probability / 10:
+            return LIMITED
+        if self.shared and self.coarse:
+            return LIMITED._replace(promise=LISTED.promise)
         if self.coarse or all(size.closed for size in sizes):
             conditioning = max(1.0, np.sqrt(sum(self._paying) / _WELL_CONDITIONED))
-            aim = _CLOSED.aim._replace(probability=_CLOSED.aim.probability * conditioning)
-            relative = _CLOSED.promise.tail * max(1.0, conditioning / 30)
-            promise = _LISTED.promise if self.coarse else _CLOSED.promise._replace(tail=relative, premium=relative)
-            return _CLOSED._replace(aim=aim, promise=promise)
+            aim = CLOSED.aim._replace(probability=CLOSED.aim.probability * conditioning)
+            relative = CLOSED.promise.tail * max(1.0, conditioning / 30)
+            promise = LISTED.promise if self.coarse else CLOSED.promise._replace(tail=relative, premium=relative)
+            return CLOSED._replace(aim=aim, promise=promise)
         if self.listed:
             fine = self.all_listed or not all(is_coarse(size.atoms) for size in sizes if is_listed(size))
-            return _LISTED if fine else _LIMITED._replace(promise=_LISTED.promise)
-        if self.cdf_error > _LIMITED.aim.probability / 10:
-            return _ROUGHLY_TABULATED
-        return _LIMITED if self.cdf_error or any(size.zero or size.atoms.size for size in sizes) else _SMOOTH
+            return LISTED if fine else LIMITED._replace(promise=LISTED.promise)
+        if self.cdf_error > LIMITED.aim.probability / 10:
+            return ROUGHLY_TABULATED
+        return LIMITED if self.cdf_error or any(size.zero or size.atoms.size for size in sizes) else SMOOTH
 
     def _choose_levels(self) -> tuple[levels.Level, ...]:
         sizes = self.portfolio.sizes
-        if self.targets is _LISTED:
+        if self.targets is LISTED:
             return levels.for_lists(sum(self._paying))
         if self.coarse:
             return levels.for_coarse_lattices(len(sizes))
@@ -193,6 +194,7 @@ class Plan:
                 for line in lines
             ],
             self.log_zero,
+            self.shared,
         )
 
     def _locate(self, largest: float, smallest: float) -> None:
@@ -211,6 +213,10 @@ class Plan:
         """A claim this large takes the total well beyond `high`, whatever the others do."""
         cap = _CAP_BEYOND * (high - self.origin) + (2 * self._large if self.origin else 0.0)
         return float(multiples(np.ceil(cap / self.span) + 1, self.span)) if self.span else cap
+
+    def lattice_step(self, high: float, least: float) -> float:
+        """A step of at least this, for amounts up to `high`, on which as many claims lie as can be."""
+        return choose_step(self.capped(self.cap(high)).lines, least, self.span_of_atoms)
 
     def guess(self, p: Array) -> Array:
         """Where to start looking for a quantile."""
@@ -233,8 +239,8 @@ class Plan:
     @cached_property
     def zoomable(self) -> bool:
         """Whether the total's atoms are multiples of one span, and come from counts with a generating function."""
-        return bool(self.span_of_atoms) and not self._risks and not self.is_rough
+        return bool(self.span_of_atoms) and not (self._risks or self.shared or self.is_rough)
 
     @cached_property
     def likely_totals(self) -> tuple[Array, Array]:
-        return likely_totals(self.portfolio)
+        return NO_MASSES if self.shared else likely_totals(self.portfolio)

@@ -1,29 +1,33 @@
-"""E[Xᵢ; S > x] for each line Xᵢ of the total S, on one tilted lattice for all of them.
+"""E[Xᵢ; S > x] for each line Xᵢ of the total S, by one inversion for all of them.
 
-If a line has the generating function P(M(s)), the measure E[Xᵢ; S ∈ dx] has the transform of S times
-P′(M)·M′(s)/P(M): for a Poisson line, that of S plus one size-biased claim, times the line's mean.
+If the transform L of S depends on a line's claim through M(s), the measure E[Xᵢ; S ∈ dx] has the transform
+(∂L/∂M)·M′(s): for a Poisson line, that of S plus one size-biased claim, times the line's mean.
 """
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.exact.independent.cost import WORK_OF_A_PLAN
+from aggclaims_xl.methods.exact.independent.groups import Group, with_risks_joined
+from aggclaims_xl.methods.exact.independent.levels import SERIES, Level
+from aggclaims_xl.methods.exact.independent.panel import MOST_WAVES
 from aggclaims_xl.methods.exact.independent.plan import Plan
-from aggclaims_xl.methods.exact.independent.pool import with_risks_joined
 from aggclaims_xl.methods.exact.lattice.atoms import window
 from aggclaims_xl.methods.exact.lattice.discretise import choose_step, density_on_steps
-from aggclaims_xl.methods.exact.transform.capped import CappedLine, LogTransform, Spectrum, tilt
+from aggclaims_xl.methods.exact.promises import LIMITED
+from aggclaims_xl.methods.exact.series.fourier import BAND_FACTOR
+from aggclaims_xl.methods.exact.tails import Quantity, Reading, Tails, Tolerance
+from aggclaims_xl.methods.exact.transform.capped import CappedLine, Spectrum, tilt
 from aggclaims_xl.methods.exact.transform.contour import Contour, choose_contour
 from aggclaims_xl.methods.exact.transform.risks import CappedRisks
 from aggclaims_xl.methods.exact.transform.total import CappedTotal
-from aggclaims_xl.model.risks import Risks
-from aggclaims_xl.model.totals import KnownLine, Portfolio
+from aggclaims_xl.model.totals import Compound
 from aggclaims_xl.numerics.elementwise import Array, Real, single
-from aggclaims_xl.numerics.fourier import fast_length
+from aggclaims_xl.numerics.fourier import FourierSeries, fast_length, spectral_filter
 from aggclaims_xl.numerics.lattice import on_multiples, steps_below
 from aggclaims_xl.work import spend
 
@@ -32,8 +36,12 @@ _ROUNDOFF, _ALIASING = 14.0, -19.0
 _LONGEST_CLAIM = 2**22
 #: Each lattice has this many points, times a power of 2. The first three are all made from the claims of the third.
 FEWEST_POINTS = 2**11
-#: The transform of risks is differentiated numerically, with this step in θ times the period.
-_DIFFERENCE_STEP = 1e-3
+#: A line's error is judged against no less than this part of all the lines' shares.
+SMALL_SHARE = 1e-3
+
+
+class TooRough(Exception):
+    """No series is within the tolerance: the total has atoms or kinks that count."""
 
 
 class _Octave(NamedTuple):
@@ -41,138 +49,157 @@ class _Octave(NamedTuple):
     high: float
     total: CappedTotal
     contour: Contour
-    #: That of the coarsest lattice.
-    step: float
-    #: By each line's place, its claim's density on the third lattice.
+    #: What is kept of it: by their terms, series; and by each line's place, its claim's density on the third lattice.
+    series: dict[int, FourierSeries]
     densities: dict[int, Array]
 
 
-class _Panel(NamedTuple):
-    """P(S > x) and the lines' means above x, at the edges of the steps over which each point's weight is spread."""
+class _Lattice(NamedTuple):
+    """P(S > x) and each part's mean in those years, at the edges of the steps over which the weights are spread."""
 
     step: float
     edges: Array
     tails: Array
 
 
-class Shares:
-    """For independent lines, each with the lines of the model, by their places, whose claims it is made of."""
+class Shares(Tails):
+    """Probabilities with `line_shares`, for groups whose lines have these places among so many.
 
-    def __init__(self, pools: Sequence[tuple[KnownLine, Mapping[int, KnownLine]]], lines: int) -> None:
-        self._members: list[Mapping[int, KnownLine]] = []
+    They come from Fourier series. If `points` is set they come from lattices of about so many, whatever the tolerance.
+    """
+
+    aim, promise = LIMITED[:2]
+    relative_aim, nbytes, points = 1e-6, 0, 0
+
+    def __init__(self, model: Compound[Any], groups: Sequence[Group], places: Sequence[int], lines: int) -> None:
+        super().__init__(model)
         self._octaves: dict[int, _Octave] = {}
-        self._last: dict[tuple[int, int], _Panel] = {}
-        simple: list[KnownLine] = []
-        for line, members in pools:
-            # The risks that are sure to claim are a line of their own.
-            for part in with_risks_joined([line]):
-                simple.append(part)
-                self._members.append(dict.fromkeys(members, part) if isinstance(line, Risks) else members)
-        spend(WORK_OF_A_PLAN * len(simple))
-        self.plan, self._means = Plan(Portfolio(simple)), np.zeros(lines)
-        for members in self._members:
-            self._means[list(members)] += [single(line.raw_cumulants(1)[0]) for line in members.values()]
+        self._last: dict[tuple[int, int], _Lattice] = {}
+        # The risks that are sure to claim are a line of their own, so a line may have two parts.
+        given = (line for group in groups for line in group.lines)
+        owners = [place for place, line in zip(places, given, strict=True) for _ in with_risks_joined([line])]
+        spend(WORK_OF_A_PLAN * len(owners))
+        self._plan = Plan(
+            [Group([part for line in own for part in with_risks_joined([line])], shared) for own, shared in groups]
+        )
+        self.origin, self.unit, self._owners = self._plan.origin, self._plan.unit, np.equal.outer(range(lines), owners)
+        self._means = np.array([single(line.raw_cumulants(1)[0]) for line in self._plan.portfolio.lines])
 
-    def rows(self, x: Array, points: int, negligible: float) -> Array:
-        """P(S ≤ x), P(S > x) and each line's E[Xᵢ; S > x], from lattices of about so many points.
-
-        A tail whose Chernoff bound is `negligible` is taken to be none.
-        """
-        plan, portfolio = self.plan, self.plan.portfolio
-        rows = np.outer(np.append([1.0, plan.positive], self._means), np.ones(x.size))
-        rows[:, x >= portfolio.top] = 0.0
-        inside = np.flatnonzero((x > plan.start) & (x >= portfolio.least) & (x < portfolio.top))
-        octaves = np.frexp((x[inside] - plan.origin) / plan.unit)[1]
-        for number in np.unique(octaves)[::-1].tolist():
-            octave, at = self._octave(number), inside[octaves == number]
+    def read(self, x: Array, quantity: Quantity, tolerance: Tolerance) -> Reading:
+        portfolio = self._plan.portfolio
+        passed = np.outer(np.append(self.positive, self._means), x < portfolio.top)
+        reading = self._reading(passed, 0 * x)
+        # A tail whose Chernoff bound is under this is taken to be none.
+        negligible = np.maximum(tolerance(self._reading(0 * passed, 0 * x), np.arange(x.size)) / 100, 1e-280)
+        inside = np.flatnonzero((x > self._plan.start) & (x >= portfolio.least) & (x < portfolio.top))
+        numbers = np.frexp((x[inside] - self.origin) / self.unit)[1]
+        for number in np.unique(numbers)[::-1].tolist():
+            octave, at = self._octave(number), inside[numbers == number]
             bounds, thetas = octave.contour.chernoff(x[at])
-            none = bounds < np.log(max(negligible, 1e-280))
-            rows[1:, at[none & (thetas > 0)]] = 0.0
-            if not (at := at[~none]).size:
-                continue
-            if (key := (number, points)) not in self._last:
-                self._last = dict([*list(self._last.items())[-1:], (key, self._panel(octave, points))])
-            step, edges, tails = self._last[key]
-            position = steps_below(x[at], step) + 0.5 if step == plan.span else x[at] / step
-            rows[1:, at] = [np.interp(position, edges, tail) for tail in tails]
-        rows[0] = 1 - rows[1]
-        return rows
+            none = bounds < np.log(negligible[at])
+            reading.rows[:, at[none & (thetas > 0)]] = self._reading(0 * passed[:, :1], np.zeros(1)).rows
+            at = at[~none]
+            if at.size and self.points:
+                reading.rows[:, at] = self._by_lattice(number, x[at]).rows
+            for level in SERIES[:-1] if at.size and not self.points else ():
+                reading.rows[:, at] = (found := self._by_series(octave, x[at], level)).rows
+                if not (at := at[~(found.error <= tolerance(found, at))]).size:
+                    break
+            if at.size and not self.points:
+                raise TooRough
+        return reading
+
+    def _reading(self, above: Array, error: Array) -> Reading:
+        """From rows of P(S > x), and of each part's mean in those years."""
+        return Reading([self.positive - above[0], above[0], 0 * error, error, 0 * error, *(self._owners @ above[1:])])
+
+    def _above(self, octave: _Octave, tails: Array, above_cap: Sequence[Real]) -> Array:
+        """Those rows, from the tails on the contour's side of lines from whose means so much was cut."""
+        if octave.contour.theta < 0:
+            return np.append(self.positive, self._means)[:, None] - tails
+        return tails + np.array([0.0, *above_cap])[:, None]
 
     def _octave(self, number: int) -> _Octave:
         if number not in self._octaves:
-            plan, portfolio = self.plan, self.plan.portfolio
+            plan, portfolio = self._plan, self._plan.portfolio
             spend(plan.work.of_panel)
             low, high = (plan.origin + math.ldexp(plan.unit, k) for k in (number - 1, number))
             low, high = max(low, min(portfolio.least, high)), min(high, portfolio.top)
             total = plan.capped(plan.cap(high))
-            contour = choose_contour(total, plan.origin, low, high, _ROUNDOFF, _ALIASING, relative=True)
-            step = choose_step(total.lines, contour.period / FEWEST_POINTS, plan.span_of_atoms)
-            self._octaves[number] = _Octave(low, high, total, contour, step, {})
+            growth, aliasing = (_ROUNDOFF, _ALIASING) if not plan.shared else LIMITED[2:]
+            contour = choose_contour(total, plan.origin, low, high, growth, aliasing, relative=True)
+            self._octaves[number] = _Octave(low, high, total, contour, {}, {})
         return self._octaves[number]
 
-    def _panel(self, octave: _Octave, points: int) -> _Panel:
-        (low, high, total, contour, *_), plan = octave, self.plan
-        spend((800 + points / 8) * sum(map(len, self._members)))
-        theta, step, span = contour.theta, octave.step * FEWEST_POINTS / points, plan.span_of_atoms
+    def _transforms(self, octave: _Octave, claims: Sequence[tuple[Spectrum, Array]], log_unit: Array) -> Array:
+        """Those of the total and of each part's measure, from each part's spectrum and its slope."""
+        total, (spectra, slopes) = octave.total, zip(*claims, strict=True)
+        log, ratios = total.log_slopes(spectra)
+        parts = (np.exp(log - log_unit + first) * slope for (first, _), slope in zip(ratios, slopes, strict=True))
+        return np.array([total.transform(spectra, log_unit)[0], *parts])
+
+    def _by_series(self, octave: _Octave, x: Array, level: Level) -> Reading:
+        (low, _, total, contour, *_), terms = octave, level.size
+        theta, period = contour[:2]
+        if terms not in octave.series:
+            if self.only_atoms or terms * sum(line.extent(theta) for line in total.lines) / period > MOST_WAVES:
+                raise TooRough
+            spend(2 * self._plan.work.of_level(level._replace(subtracted=False)))
+            s = theta + (2j * np.pi / period) * np.arange(terms)
+            claims = [(line.spectrum(s, period), line.slope(s, period)) for line in total.lines]
+            values = self._transforms(octave, claims, contour.cgf + 1j * s.imag * low) * (
+                2 / period / s * np.sign(theta)
+            )
+            values[:, 0] /= 2
+            octave.series[terms] = FourierSeries(np.vstack([values * band for band in spectral_filter(terms)[:2]]))
+        spend(150 + x.size * terms * len(total.lines) / 500)
+        sums, bands = np.vsplit(octave.series[terms]((x - low) / period) * np.exp(contour.cgf - theta * x), 2)
+        above = self._above(octave, sums.real, [line.mean_above_cap for line in total.lines])
+        sizes = np.vstack([above[0], np.maximum(above[1:], SMALL_SHARE * above[1:].sum(axis=0))])
+        return self._reading(above, BAND_FACTOR * np.abs(bands / sizes).max(axis=0) * np.abs(above[0]))
+
+    def _by_lattice(self, number: int, x: Array) -> Reading:
+        if (key := (number, self.points)) not in self._last:
+            self._last = dict([*list(self._last.items())[-1:], (key, self._lattice(self._octaves[number]))])
+        step, edges, tails = self._last[key]
+        position = steps_below(x, step) + 0.5 if step == self.span else x / step
+        above = np.array([np.interp(position, edges, tail) for tail in tails])
+        # The lattice's true error shows when it is made finer. This much keeps an average from chasing it.
+        return self._reading(above, np.abs(above[0]) * (200 / self.points) ** 2 / 10)
+
+    def _lattice(self, octave: _Octave) -> _Lattice:
+        (low, high, total, contour, *_), plan, points = octave, self._plan, self.points
+        spend((800 + points / 8) * len(total.lines) + plan.work.of_average * points)
+        theta, span = contour.theta, plan.span_of_atoms
+        coarsest = choose_step(total.lines, contour.period / FEWEST_POINTS, span)
+        step = coarsest * FEWEST_POINTS / points
         if span and step <= span and (plan.span or not on_multiples(np.array(span), step)):
             step = choose_step(total.lines, step, span)
         length, cap = fast_length(contour.period / step + 8), plan.cap(high)
-        logs, slopes = LogTransform(np.zeros(1), np.zeros(1), 0.0), []
-        for line, members in zip(total.lines, self._members, strict=True):
-            spectrum, own = _transform(line, members, octave, step, length, cap)
-            logs = LogTransform(*map(np.add, logs, line.log_transform(spectrum)))
-            slopes.append(own)
-        whole = np.exp(logs.log - contour.cgf)
-
+        claims = [
+            line.lattice_spectrum_and_slope(theta, step, length)
+            if isinstance(line, CappedRisks)
+            else _on_lattice(line, _density(line, k, octave, step, coarsest / 4, cap), theta, step, length, cap)
+            for k, line in enumerate(total.lines)
+        ]
         first = max(int(low / step) - 2, 0) if theta > 0 else max(int(high / step) + 3 - length, 0)
         places = np.arange(first, first + length if theta > 0 else int(high / step) + 3)
         untilt = np.exp(contour.cgf - theta * step * places)
         kept = (places > low / step - 3) & (places < high / step + 3)
 
-        def tail(values: Array, everything: Real, above_cap: Real = 0.0) -> Array:
+        def tail(values: Array) -> Array:
             weights = window(values, first)[: places.size] * untilt
-            return (np.cumsum(weights[::-1])[::-1] + above_cap if theta > 0 else everything - np.cumsum(weights))[kept]
+            return (np.cumsum(weights[::-1])[::-1] if theta > 0 else np.cumsum(weights))[kept]
 
-        rows = np.zeros((1 + self._means.size, kept.sum()))
-        rows[0] = tail(total.above_zero(logs, contour.cgf)[0], plan.positive)
-        for factors, members in zip(slopes, self._members, strict=True):
-            for (place, member), factor in zip(members.items(), factors, strict=True):
-                beyond = 0.0 if isinstance(member, Risks) else member.count.expected * member.size.excess(cap)
-                rows[1 + place] += tail(whole * factor, member.raw_cumulants(1)[0], beyond)
-        return _Panel(step, places[kept] - np.sign(theta) / 2, rows)
+        tails = np.array(list(map(tail, self._transforms(octave, claims, np.array(contour.cgf)))))
+        above_cap = [
+            0.0 if isinstance(line, CappedRisks) else line.mean_count * line.size.excess(cap) for line in total.lines
+        ]
+        return _Lattice(step, places[kept] - np.sign(theta) / 2, self._above(octave, tails, above_cap))
 
 
-def _transform(
-    line: CappedLine, members: Mapping[int, KnownLine], octave: _Octave, step: float, length: int, cap: float
-) -> tuple[Spectrum, list[Array]]:
-    """The line's spectrum, and each member's part of the derivative of the log of its transform."""
-    theta = octave.contour.theta
-    if isinstance(line, CappedRisks):
-        h = _DIFFERENCE_STEP / (length * step)
-        spectra = [line.rounded(theta + k * h, step).whole.spectrum(length) for k in (-1, 0, 1)]
-        below, log, above = map(line.log, spectra)
-        return spectra[1], [(np.exp(above - log) - np.exp(below - log)) / (2 * h)]
-    claims, biased = [], []
-    for place, member in members.items():
-        assert not isinstance(member, Risks)
-        capped = line if len(members) == 1 else CappedLine(line.count, member.size, cap)
-        amounts, weights = _on_steps(capped, _density(capped, place, octave, step, cap), step, cap)
-        share = member.count.expected / line.mean_count
-        claims.append((amounts, share * weights))
-        places = np.rint(amounts / step).astype(np.intp) % length
-        biased.append(np.fft.rfft(np.bincount(places, amounts * tilt(*claims[-1], theta)[0], length)))
-    amounts, weights = map(np.concatenate, zip(*claims, strict=True))
-    spectrum = line.lattice_spectrum((amounts, weights), theta, step, length, whole=True)
-    if line.count.closed_derivatives and not line.count.trials:
-        slope = line.count.log_pgf_derivatives(spectrum.mgf_minus_one, 1)[0]
-    else:
-        log, log_slope, _ = map(np.asarray, line.log_slopes(spectrum))
-        slope = np.exp(log_slope - log)
-    return spectrum, [slope * each for each in biased]
-
-
-def _density(line: CappedLine, place: int, octave: _Octave, step: float, cap: float) -> Array:
-    end, third = min(line.lattice_end(octave.contour.theta), cap), octave.step / 4
+def _density(line: CappedLine, place: int, octave: _Octave, step: float, third: float, cap: float) -> Array:
+    end = min(line.lattice_end(octave.contour.theta), cap)
     if end / min(step, third) > _LONGEST_CLAIM:
         raise DomainError("The lines differ too much in scale for their shares to be worked out.")
     if step / third not in (1, 2, 4):
@@ -185,11 +212,15 @@ def _density(line: CappedLine, place: int, octave: _Octave, step: float, cap: fl
     return masses
 
 
-def _on_steps(line: CappedLine, masses: Array, step: float, cap: float) -> tuple[Array, Array]:
-    """A claim that is cut to the cap, and shared between its two neighbours on the lattice with its mean kept."""
+def _on_lattice(
+    line: CappedLine, masses: Array, theta: float, step: float, length: int, cap: float
+) -> tuple[Spectrum, Array]:
+    """M and M′ of a claim that is cut to the cap, and shared between two points of the lattice with its mean kept."""
     atoms = line.size.atoms
     position = np.minimum(atoms.values, cap) / step
     lower = steps_below(position, 1.0)
     upward = np.clip(position - lower, 0, 1)
-    places = np.concatenate([lower, lower + 1, np.arange(masses.size)])
-    return step * places, np.concatenate([(1 - upward) * atoms.probabilities, upward * atoms.probabilities, masses])
+    places = np.concatenate([lower, lower + 1, np.arange(masses.size)]).astype(np.intp)
+    claim = step * places, np.concatenate([(1 - upward) * atoms.probabilities, upward * atoms.probabilities, masses])
+    slope = np.fft.rfft(np.bincount(places % length, claim[0] * tilt(*claim, theta)[0], length))
+    return line.lattice_spectrum(claim, theta, step, length, whole=True), slope

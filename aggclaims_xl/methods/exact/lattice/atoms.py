@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aggclaims_xl.methods.exact.quantity import PREMIUM, Quantity
+from aggclaims_xl.methods.exact.tails import PREMIUM, Quantity
 from aggclaims_xl.model.atoms import Atoms, Masses
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.lattice import ON_ATOM, on_multiples

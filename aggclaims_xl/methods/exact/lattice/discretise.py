@@ -9,7 +9,7 @@ import numpy as np
 from aggclaims_xl.methods.exact.lattice.atoms import round_amounts, sample
 from aggclaims_xl.methods.exact.transform.capped import CappedLine, Spectrum
 from aggclaims_xl.model.atoms import Atoms, Masses, merged
-from aggclaims_xl.numerics.elementwise import Array, single
+from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.lattice import on_multiples
 
 #: Where less than this share of the atoms is on the lattice, they are there by chance. Only those that come this often
@@ -22,11 +22,11 @@ class Claims(NamedTuple):
 
     #: Takes the lattice's length to their spectrum.
     spectrum: Callable[[int], Spectrum]
-    #: The log of the probability that the line has no other claim.
-    log_alone: float
+    #: Their spectrum at s = 0, which gives the probability that there is no other claim.
+    alone: Spectrum
 
 
-class Rounded(NamedTuple):
+class Discretised(NamedTuple):
     """Each of its three sets of claims is the one before, if nothing is added to that."""
 
     #: The atoms that lie on the lattice; with the other atoms shared; and with the density too.
@@ -61,7 +61,7 @@ def density_on_steps(line: CappedLine, step: float, end: float) -> Array:
     return masses
 
 
-def rounded(line: CappedLine, theta: float, step: float) -> Rounded:
+def discretised(line: CappedLine, theta: float, step: float) -> Discretised:
     amounts, weights = line.atoms
     on = on_multiples(amounts, step)
     if weights[on].sum() < _FEW_ON * weights.sum():
@@ -81,7 +81,7 @@ def rounded(line: CappedLine, theta: float, step: float) -> Rounded:
         points, probabilities = map(np.concatenate, zip(*kinds[:count], strict=True))
         rest = sum(later.sum() for _, later in kinds[count:])
         spectrum = partial(line.lattice_spectrum, (points, probabilities), theta, step, whole=not rest)
-        sets.append(Claims(spectrum, single(line.count.log_pgf(np.float64(-min(rest, 1))))))
+        sets.append(Claims(spectrum, Spectrum(np.array([-min(rest, 1.0)]), np.array([probabilities.sum()]))))
     # A claim that may fall anywhere within a step gains a variance of 1/6, and one within the first less than 1/4.
     variance = weights[~on] @ (upward * (1 - upward)) + masses[1:].sum() / 5
-    return Rounded(sets[0], sets[1], sets[2], line.mean_count * variance)
+    return Discretised(sets[0], sets[1], sets[2], line.mean_count * variance)

@@ -15,10 +15,10 @@ import numpy as np
 from aggclaims_xl.methods.exact.independent.plan import Plan
 from aggclaims_xl.methods.exact.lattice import zoom
 from aggclaims_xl.methods.exact.lattice.atoms import window
-from aggclaims_xl.methods.exact.lattice.discretise import Claims, rounded
-from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, Estimate, Quantity
+from aggclaims_xl.methods.exact.lattice.discretise import Claims, discretised
+from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, Quantity
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
-from aggclaims_xl.methods.exact.transform.contour import Contour
+from aggclaims_xl.methods.exact.transform.contour import Contour, OneSide
 from aggclaims_xl.methods.exact.transform.risks import CappedRisks
 from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.numerics.elementwise import Array, Real
@@ -85,6 +85,10 @@ def _reach(variance: float) -> int:
     return 2 + int(np.sqrt(variance))
 
 
+def _differ(first: Sequence[Claims], second: Sequence[Claims]) -> bool:
+    return any(one is not other for one, other in zip(first, second, strict=True))
+
+
 class Grid:
     """For amounts from low to high. Results are in units of exp(K(θ) − θ·low)."""
 
@@ -95,7 +99,7 @@ class Grid:
         self._length = fast_length(contour.period / step + 2 * padding + 2)
         self._first, self._last = max(int(low / step) - padding, 0), int(high / step) + padding
         lines = [
-            line.rounded(theta, step) if isinstance(line, CappedRisks) else rounded(line, theta, step)
+            line.discretised(theta, step) if isinstance(line, CappedRisks) else discretised(line, theta, step)
             for line in total.lines
         ]
         exact, atoms, whole, variances = zip(*lines, strict=True)
@@ -103,7 +107,7 @@ class Grid:
         #: Of the noise, in steps.
         self._variance = sum(variances) * min(max(ratio, np.sqrt(ratio)), _MOST_CROWDING)
         self._rounding, self._left_in = np.zeros(3), 0.0
-        has_density, has_shared = whole != atoms, atoms != exact
+        has_density, has_shared = _differ(whole, atoms), _differ(atoms, exact)
         weights = of_atoms = self._inverted(whole)
         if has_density:
             rare = self._probability(atoms) < _RARELY_ATOMS
@@ -121,7 +125,7 @@ class Grid:
 
     def _probability(self, claims: Sequence[Claims]) -> float:
         """That of the years with some of these claims and no others."""
-        return max(np.exp(sum(part.log_alone for part in claims)) - np.exp(self._total.log_zero), 0.0)
+        return max(self._total.quick_transform([part.alone for part in claims], 0.0)[0], 0.0)
 
     def _inverted(self, claims: Sequence[Claims]) -> Array:
         """The weights from the first point on, or up to the last. Adds their error to the rounding."""
@@ -155,7 +159,7 @@ class Grid:
             return _Weights(weights[:points].copy(), True, weights[points:])
         return _Weights(weights[-points:].copy(), False, weights[:-points][::-1])
 
-    def read(self, x: Array, quantity: Quantity) -> Estimate:
+    def read(self, x: Array, quantity: Quantity) -> OneSide:
         step, span = self._step, self._plan.span
         place = steps_below(x, step).astype(np.intp) - self._first
         position = np.maximum(x / step - self._first, place)
@@ -176,7 +180,7 @@ class Grid:
         rounding = self._rounding[quantity] * np.exp(-self._contour.theta * (x - self._low))
         rounding += 30 * ROUNDOFF * np.abs(density if quantity == DENSITY else tail)
         rounding += self._left_in and self._left_in * step ** (quantity - 1) / unit
-        estimate = Estimate(tail, density, truncation, rounding)
+        estimate = OneSide(tail, density, truncation, rounding)
         if quantity != DENSITY and self._smooth and not self._shared and self._plan.zoomable:
             self._zoom_in(x, position, quantity, estimate, unit)
         return estimate
@@ -193,7 +197,7 @@ class Grid:
             error += self._smooth.second_order_error(position, self._variance, quantity) * self._step ** (quantity - 1)
         return error
 
-    def _zoom_in(self, x: Array, position: Array, quantity: Quantity, estimate: Estimate, unit: float) -> None:
+    def _zoom_in(self, x: Array, position: Array, quantity: Quantity, estimate: OneSide, unit: float) -> None:
         """Beside an atom, takes the years of that atom and small claims from a lattice of their own."""
         span, step, side = self._plan.span_of_atoms, self._step, np.sign(self._contour.theta)
         assert span and self._smooth

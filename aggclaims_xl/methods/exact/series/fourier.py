@@ -5,17 +5,17 @@ from math import prod
 import numpy as np
 
 from aggclaims_xl.methods.exact.independent.plan import Plan
-from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Estimate, Quantity
 from aggclaims_xl.methods.exact.series.ripples import SideLobes
 from aggclaims_xl.methods.exact.series.singular import SingularPart
-from aggclaims_xl.methods.exact.transform.contour import Contour
+from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, PROBABILITY, Quantity
+from aggclaims_xl.methods.exact.transform.contour import Contour, OneSide
 from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.numerics.fourier import FourierSeries, spectral_filter
 from aggclaims_xl.numerics.lattice import steps_below
 
 #: The error left by a filter is at most this many times the size of its last band. At an atom it is 4.4 times.
-_BAND_FACTOR = 6.0
+BAND_FACTOR = 6.0
 #: The share of its terms that the filter lets through whole, and the widths of a wave over which it blurs a jump.
 _PASSED, _BLUR = 0.3, 14
 #: A Gaussian filter with this sd, in terms, averages the density over about a standard deviation of the total.
@@ -102,7 +102,7 @@ class Series:
             # The band's modulus, unlike its real part, has no zeros at which an error could hide. A series that cannot
             # even follow the tilt has a band that shows nothing.
             bands = np.abs(sums[2 : len(sums) - self._has_finer_comb]).max(axis=0)
-            rows[2] = _BAND_FACTOR * bands if self._reach >= abs(self._theta) else np.inf
+            rows[2] = BAND_FACTOR * bands if self._reach >= abs(self._theta) else np.inf
         if self._ripples[quantity] and (quantity != DENSITY or self._plan.span or not self._plan.listed):
             rows[2] += self._ripples[quantity] * np.abs(sums[[1, -1] if self._has_finer_comb else [1]].real).max(axis=0)
         return rows * np.exp(-self._theta * distance)
@@ -123,10 +123,10 @@ class Series:
             found[2] += 3 * np.abs(np.diff(_EXTRAPOLATION, axis=0) @ left[0]).max(axis=0)
             rows[:, near] = np.where(found[2:].sum(axis=0) < rows[2:, near].sum(axis=0), found, rows[:, near])
 
-    def read(self, x: Array, quantity: Quantity) -> Estimate:
+    def read(self, x: Array, quantity: Quantity) -> OneSide:
         rows, singular, plan = self._remainder(x, quantity), self._singular, self._plan
         if not singular:
-            return Estimate(*rows)
+            return OneSide(*rows)
         if quantity != DENSITY and not plan.all_listed:
             self._from_the_left(x, quantity, singular.singular_step, rows)
         tail, density, truncation, rounding = rows
@@ -138,6 +138,6 @@ class Series:
             truncation += (
                 singular.weight * np.exp(-self._theta * (x - self._low)) / (plan.span or self._high - self._low)
             )
-        return Estimate(
+        return OneSide(
             tail + more_tail, density, truncation, rounding + (density_error if quantity == DENSITY else tail_error)
         )

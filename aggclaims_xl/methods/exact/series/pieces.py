@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from aggclaims_xl.methods.exact.lattice.atoms import among
-from aggclaims_xl.methods.exact.quantity import DENSITY, PROBABILITY, Quantity
+from aggclaims_xl.methods.exact.tails import DENSITY, PROBABILITY, Quantity
 from aggclaims_xl.methods.exact.transform.capped import CappedLine, Spectrum, tilt
 from aggclaims_xl.model.atoms import Atoms, Masses
 from aggclaims_xl.model.severity import SizeDistribution

@@ -50,7 +50,7 @@ def _added_claims(line: CappedLine, theta: float) -> float:
 
 
 def _claims(line: CappedLine, theta: float, fitting: float) -> float:
-    """Few enough paying claims to make up an amount into which this many fit."""
+    """A low estimate of the paying claims in a year that totals as much as `fitting` typical ones."""
     rate = line.mean_count
     if theta > 0 and line.count.radius < np.inf:
         # A negative binomial reaches its tail by more claims, not by larger ones.

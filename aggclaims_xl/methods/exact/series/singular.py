@@ -14,8 +14,8 @@ import numpy as np
 
 from aggclaims_xl.methods.exact.independent.plan import is_listed
 from aggclaims_xl.methods.exact.lattice.atoms import MOST_POINTS, AtomTails, among, heaps, is_coarse, window
-from aggclaims_xl.methods.exact.quantity import DENSITY, Quantity
 from aggclaims_xl.methods.exact.series.pieces import KinkCorrection, OneClaim, Piece
+from aggclaims_xl.methods.exact.tails import DENSITY, Quantity
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF, CappedLine, Spectrum
 from aggclaims_xl.methods.exact.transform.contour import Contour
 from aggclaims_xl.methods.exact.transform.total import CappedTotal
@@ -140,12 +140,11 @@ class SingularPart:
         weights = self._weights[near] * np.exp(-theta * (self.amounts[near] - low))
         self._atoms = AtomTails(self.amounts[near], weights, theta > 0)
 
-        logs = [line.log_slopes(part) for line, part in zip(total.lines, spectra, strict=True)]
-        atoms = sum(log[0] for log in logs) - contour.cgf
-        rates = [(first - log, second - log) for log, first, second in logs]
+        atoms, rates = total.log_slopes(spectra)
+        atoms = atoms - contour.cgf
         placed = [self._one_claim(index, own[index], np.exp(atoms + rate[0])) for index, rate in enumerate(rates)]
         # The kinks need not be complete.
-        complete, kinks = self.complete, self._two_claims(atoms, rates)
+        complete, kinks = self.complete, None if total.shared else self._two_claims(atoms, rates)
         self.complete, self._placed = complete, [part for part in (*placed, kinks) if part and part.amounts.size]
         #: The tilted weight of all that is taken out.
         self.weight = self._weights.sum() + sum(part.total for part in self._placed)

@@ -111,9 +111,18 @@ class CappedLine:
         """The line, or the compound Poisson line whose transform has the same peaks."""
         return self
 
+    def with_frequency(self, factor: float) -> "CappedLine":
+        count = self.count.scaled(factor)
+        assert isinstance(count, CountDistribution)
+        return CappedLine(count, self.size, self.cap)
+
     @property
     def mean(self) -> float:
         return self.mean_count * (single(self.size.limited_mean(self.cap)) if self.cap < np.inf else self.size.mean)
+
+    @property
+    def mean_above_cap(self) -> float:
+        return self.mean_count * single(self.size.excess(self.cap)) if self.cap < np.inf else 0.0
 
     @cached_property
     def atoms(self) -> Masses:
@@ -178,7 +187,7 @@ class CappedLine:
             return Spectrum(
                 minus_one, paying, ROUNDOFF * (np.abs(minus_one) + of_exponent), ROUNDOFF * (size + of_exponent)
             )
-        amounts, weights = self.size.capped_masses(self._effective_cap(s[0].real), _WAVES_IN_A_PANEL * period / s.size)
+        amounts, weights = self._masses(s, period)
         tilted, level = tilt(amounts, weights, s[0].real)
         waves, weight = nonuniform_fft(amounts, tilted, period, s.size)
         total, speed = tilted.sum(), np.abs(s)
@@ -187,6 +196,17 @@ class CappedLine:
         step = ROUNDOFF * (2 if self.by_quadrature else 1)
         minus_one = level + waves
         return Spectrum(minus_one, total + waves, step * (error + np.abs(minus_one)), step * (error + total))
+
+    def slope(self, s: Array, period: float) -> Array:
+        """M′ at s = θ + 2πik/period."""
+        if self.closed:
+            return np.asarray(np.exp(self.closed.log_mgf(s)) * self.closed.tilted_moment(s, 1))
+        amounts, weights = self._masses(s, period)
+        biased = amounts * tilt(amounts, weights, s[0].real)[0]
+        return nonuniform_fft(amounts, biased, period, s.size)[0] + biased.sum()
+
+    def _masses(self, s: Array, period: float) -> Masses:
+        return self.size.capped_masses(self._effective_cap(s[0].real), _WAVES_IN_A_PANEL * period / s.size)
 
     def lattice_end(self, theta: float) -> float:
         """The largest claim that a lattice must hold under this tilt."""

@@ -50,6 +50,16 @@ class Contour(NamedTuple):
         return bounds.min(axis=1), self.thetas[bounds.argmin(axis=1)]
 
 
+class OneSide(NamedTuple):
+    """What an inversion gives on the contour's side, each with an element for each x."""
+
+    #: The tail beyond x, or for a premium its integral.
+    tail: Array
+    density: Array
+    truncation: Array
+    roundoff: Array
+
+
 def _table(total: CappedTotal, distance: float, high: float) -> tuple[Array, Array]:
     thetas = _TILTS / distance
     cgfs = total.cgf(thetas)[1]

@@ -13,7 +13,7 @@ from scipy import special
 
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.exact.lattice.atoms import among
-from aggclaims_xl.methods.exact.lattice.discretise import Claims, Rounded
+from aggclaims_xl.methods.exact.lattice.discretise import Claims, Discretised
 from aggclaims_xl.methods.exact.transform.capped import LEAST_MGF, ROUNDOFF, CappedLine, LogTransform, Spectrum
 from aggclaims_xl.model.atoms import Masses
 from aggclaims_xl.model.counts import Poisson
@@ -31,6 +31,8 @@ _LAST_TERM, _DIED_AWAY = 1e-18, 70
 _LAST_SHARED_TERM = 1e-11
 #: Terms in one Fourier sum, and factors in one product.
 _AT_ONCE, _MOST_FACTORS = 300_000, 30_000_000
+#: The transform is differentiated numerically, with this step in θ times the period.
+_DIFFERENCE_STEP = 1e-3
 
 #: Takes amounts and weights to Σ weight·(exp(iω·amount) − 1).
 _FourierSum = Callable[[Array, Array], Array]
@@ -38,6 +40,11 @@ _FourierSum = Callable[[Array, Array], Array]
 
 def _poisson_line(risks: Risks, intensities: Array) -> tuple[Poisson, DiscreteSize]:
     return Poisson(intensities.sum()), DiscreteSize(risks.amounts, intensities)
+
+
+def _alone(log: Real) -> Spectrum:
+    """At s = 0, where the line's transform has this log."""
+    return Spectrum(np.zeros(1), np.zeros(1), of_line=LogTransform(np.array([log]), np.array([np.inf]), 0.0))
 
 
 class CappedRisks(CappedLine):
@@ -77,6 +84,19 @@ class CappedRisks(CappedLine):
         of_line = self.on_lattice(theta, step, length, among(self._risks.amounts, atoms[0]))
         return super().lattice_spectrum(atoms, theta, step, length, whole)._replace(of_line=of_line)
 
+    def slope(self, s: Array, period: float) -> Array:
+        return self._slope(lambda h: self.spectrum(s + h, period), period)[1]
+
+    def lattice_spectrum_and_slope(self, theta: float, step: float, length: int) -> tuple[Spectrum, Array]:
+        return self._slope(lambda h: self.discretised(theta + h, step).whole.spectrum(length), length * step)
+
+    def _slope(self, spectrum: Callable[[float], Spectrum], period: float) -> tuple[Spectrum, Array]:
+        """From the spectrum at s + h for any h: that at s, and what stands for M′ beside `log_slopes`."""
+        h = _DIFFERENCE_STEP / period
+        spectra = [spectrum(k * h) for k in (-1, 0, 1)]
+        below, log, above = map(self.log, spectra)
+        return spectra[1], (np.exp(above - log) - np.exp(below - log)) / (2 * h * np.exp(self._log_total_odds))
+
     def on_lattice(self, theta: float, step: float, length: int, claiming: Array | None = None) -> LogTransform:
         """At the frequencies of a real FFT, for the years in which only these rows claim. They lie on the lattice."""
 
@@ -87,11 +107,11 @@ class CappedRisks(CappedLine):
         omega = (-2 * np.pi / (length * step) if step else 0.0) * np.arange(length // 2 + 1)
         return self._product(self._risks.amounts > 0 if claiming is None else claiming, theta, omega, fourier_sum)
 
-    def rounded(self, theta: float, step: float) -> Rounded:
+    def discretised(self, theta: float, step: float) -> Discretised:
         risks, atoms = self._risks, self.size.atoms
         on, held = on_multiples(risks.amounts, step), on_multiples(atoms.values, step)
         spectrum = cache(partial(self.lattice_spectrum, (atoms.values[held], atoms.probabilities[held]), theta, step))
-        exact = Claims(spectrum, float(risks.numbers[~on] @ np.log1p(-risks.probabilities[~on])))
+        exact = Claims(spectrum, _alone(risks.numbers[~on] @ np.log1p(-risks.probabilities[~on])))
         claims = risks.numbers * risks.tilted_chances(theta * risks.amounts)[0]
         lower = np.floor(risks.amounts[~on] / step)
         upward, numbers = risks.amounts[~on] / step - lower, risks.numbers[~on]
@@ -108,8 +128,8 @@ class CappedRisks(CappedLine):
             error = error + (10 * ROUNDOFF + _LAST_SHARED_TERM) * claims.sum()
             return spectrum(length)._replace(of_line=LogTransform(log + waves, log_ratio_to_p0 + waves, error))
 
-        whole = exact if on.all() else Claims(shared, 0.0)
-        return Rounded(exact, whole, whole, (numbers * risks.probabilities[~on]) @ (upward * (1 - upward)))
+        whole = exact if on.all() else Claims(shared, _alone(0.0))
+        return Discretised(exact, whole, whole, (numbers * risks.probabilities[~on]) @ (upward * (1 - upward)))
 
     def log(self, spectrum: Spectrum) -> Array:
         return self.log_transform(spectrum).log

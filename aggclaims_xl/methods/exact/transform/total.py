@@ -1,4 +1,4 @@
-"""The transform of the sum of the capped lines."""
+"""The transform of the sum of the capped lines, which are independent but for the contagions that some share."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from aggclaims_xl.methods.exact.transform.capped import LEAST_MGF, ROUNDOFF, CappedLine, LogTransform, Spectrum
-from aggclaims_xl.numerics.elementwise import Array, Real, single
+from aggclaims_xl.methods.exact.transform.contagion import SharedCounts
+from aggclaims_xl.numerics.elementwise import Array, Real
 
 #: A downward tilt is not used if it magnifies the rounding of K more than this.
 _MOST_MAGNIFIED = 1e3
@@ -15,8 +16,10 @@ _MOST_MAGNIFIED = 1e3
 class CappedTotal:
     """Its transform leaves out the atom at 0, which is known exactly."""
 
-    def __init__(self, lines: list[CappedLine], log_zero: float) -> None:
-        self.lines, self.log_zero = lines, log_zero
+    def __init__(self, lines: list[CappedLine], log_zero: float, shared: Sequence[SharedCounts]) -> None:
+        self.lines, self.log_zero, self.shared = lines, log_zero, shared
+        #: The lines on which no contagion acts, by their places.
+        self.apart = {k: line for k, line in enumerate(lines) if not any(k in counts.places for counts in shared)}
 
     @cached_property
     def mean(self) -> float:
@@ -24,10 +27,19 @@ class CappedTotal:
 
     @cached_property
     def mean_above_cap(self) -> float:
-        return sum(line.mean_count * single(line.size.excess(line.cap)) for line in self.lines if line.cap < np.inf)
+        return sum(line.mean_above_cap for line in self.lines)
+
+    def with_few_claims(self) -> list[CappedLine]:
+        """The lines in the years in which each contagion is low, which leave the highest ripples."""
+        lines = list(self.lines)
+        for counts in self.shared:
+            for k in counts.places:
+                lines[k] = lines[k].with_frequency(counts.low_factor)
+        return lines
 
     def log_transform(self, spectra: Sequence[Spectrum]) -> LogTransform:
-        parts = [line.log_transform(spectrum) for line, spectrum in zip(self.lines, spectra, strict=True)]
+        parts = [line.log_transform(spectra[k]) for k, line in self.apart.items()]
+        parts += [counts.log_transform(spectra) for counts in self.shared]
         return LogTransform(*(sum(column[1:], column[0]) for column in zip(*parts, strict=True)))
 
     def cgf(self, theta: Array) -> tuple[Array, Array]:
@@ -47,11 +59,7 @@ class CappedTotal:
 
     def transform(self, spectra: Sequence[Spectrum], log_unit: Real) -> tuple[Array, Array]:
         """(L − P(S = 0)) / exp(log_unit), with its digits kept when claims are rare; and a bound on its error."""
-        return self.above_zero(self.log_transform(spectra), log_unit)
-
-    def above_zero(self, of_total: LogTransform, log_unit: Real) -> tuple[Array, Array]:
-        """The same, from the sum of the lines' logs."""
-        log, log_ratio_to_p0, log_error = of_total
+        log, log_ratio_to_p0, log_error = self.log_transform(spectra)
         whole, zero = np.exp(log - log_unit), np.exp(self.log_zero - log_unit)
         values = np.where(np.abs(log_ratio_to_p0) < 1, zero * np.expm1(log_ratio_to_p0), whole - zero)
         error = np.abs(whole) * log_error
@@ -59,7 +67,22 @@ class CappedTotal:
 
     def quick_transform(self, spectra: Sequence[Spectrum], log_unit: float) -> Array:
         """The same by the plain formula, and without its error."""
-        logs = (line.log(spectrum) for line, spectrum in zip(self.lines, spectra, strict=True))
-        log = np.asarray(sum(logs) - log_unit)
+        logs = [line.log(spectra[k]) for k, line in self.apart.items()]
+        log = np.asarray(sum(logs + [counts.log_transform(spectra).log for counts in self.shared]) - log_unit)
         whole = np.exp(log, out=np.zeros_like(log), where=~(log.real < -200))
         return whole - np.exp(self.log_zero - log_unit)
+
+    def log_slopes(self, spectra: Sequence[Spectrum]) -> tuple[Array, list[tuple[Real, Real]]]:
+        """log L; and for each line the logs of L′/L and L″/L, as derivatives in its claim's transform.
+
+        Under a contagion the second is only roughly right.
+        """
+        whole, ratios = np.zeros(1), {}
+        for k, line in self.apart.items():
+            log, first, second = line.log_slopes(spectra[k])
+            whole, ratios[k] = whole + log, (first - log, second - log)
+        for counts in self.shared:
+            log, slopes = counts.log_and_slopes(spectra)
+            whole = whole + log
+            ratios.update({k: (first, 2 * first) for k, first in zip(counts.places, np.log(slopes + 0j), strict=True)})
+        return whole, [ratios[k] for k in range(len(self.lines))]

@@ -1,11 +1,13 @@
 """The lines as the inversion takes them: the same total, from fewer or simpler lines."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from aggclaims_xl.methods.exact.series.peaks import has_peaks
 from aggclaims_xl.model.counts import Binomial, Poisson
+from aggclaims_xl.model.counts.panjer_class import negbin_by_contagion
 from aggclaims_xl.model.discrete import DiscreteSize
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.mixtures import mixed
@@ -20,16 +22,46 @@ _FEWEST_POOLED = 3
 _MOST_TRIALS = 100_000
 
 
-def pooled(lines: Sequence[KnownLine]) -> list[KnownLine]:
+class Group(NamedTuple):
+    """Lines that can pay, and the variance of a contagion that acts on them all. Groups are independent."""
+
+    lines: Sequence[KnownLine]
+    contagion: float = 0.0
+
+
+def simplified(groups: Sequence[Group]) -> list[Group]:
+    """Poisson lines that share a contagion are one negative binomial line, whose claim comes from any of them."""
+    apart: list[KnownLine] = []
+    shared = []
+    for lines, contagion in groups:
+        if not contagion:
+            apart += lines
+        elif all(line.collective.count.poisson_mean is not None for line in lines):
+            mean, size = _joined(lines)
+            apart.append(Line(negbin_by_contagion(mean, contagion), size))
+        else:
+            shared.append(Group(_pooled(lines), contagion))
+    return [Group(_pooled(apart)), *shared]
+
+
+def _joined(lines: Sequence[KnownLine]) -> tuple[float, SizeDistribution]:
+    """The mean count of all the lines, and the size of a claim from any."""
+    means, sizes = (
+        np.array([line.collective.count.expected for line in lines]),
+        [line.collective.size for line in lines],
+    )
+    return means.sum(), mixed(sizes, means / means.sum()) if len(sizes) > 1 else sizes[0]
+
+
+def _pooled(lines: Sequence[KnownLine]) -> list[KnownLine]:
     """Poisson lines of wide sizes are one line, whose claim comes from each in proportion to its mean count."""
     wide = [
         line for line in lines if isinstance(line, Line) and line.count.poisson_mean is not None and _is_wide(line.size)
     ]
     if len(wide) < _FEWEST_POOLED:
         return with_risks_joined(lines)
-    means = np.array([line.count.expected for line in wide])
-    joined = Line(Poisson(means.sum()), mixed([line.size for line in wide], means / means.sum()))
-    return [joined, *with_risks_joined(_without(lines, wide))]
+    mean, size = _joined(wide)
+    return [Line(Poisson(mean), size), *with_risks_joined(_without(lines, wide))]
 
 
 def with_risks_joined(lines: Sequence[KnownLine]) -> list[KnownLine]:
