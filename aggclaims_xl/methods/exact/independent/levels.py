@@ -23,8 +23,8 @@ SERIES = tuple(Level(256 * 4**k) for k in range(5))
 GRIDS = Level(2**16, True), Level(2**18, True), Level(2**20, True)
 #: With more lines than this, the longest series takes too long.
 _FEW_LINES = 6
-#: With more paying claims than this, lists make a total that a series is likely to suit better than a lattice.
-_MANY_CLAIMS = 30
+#: With more paying claims than this, a series is likely to suit the total better than a lattice.
+MANY_CLAIMS = 30
 #: With no more than this, a series is not worth trying first.
 _FEW_CLAIMS = 6
 
@@ -38,10 +38,13 @@ def for_coarse_lattices(lines: int) -> tuple[Level, ...]:
     return *for_closed_forms(lines), *(grid._replace(error_ratio=1e7, premium_error_ratio=1e3) for grid in GRIDS[1:])
 
 
-def for_densities(lines: int, several_atoms: bool) -> tuple[Level, ...]:
-    """The series is the more accurate where it converges, and the lattice the quicker where it does not."""
-    first = 2 if several_atoms else 3
-    middle = (GRIDS[1], *SERIES[2:4]) if several_atoms else (SERIES[3], GRIDS[1])
+def for_densities(lines: int, several_atoms: bool, many_claims: bool) -> tuple[Level, ...]:
+    """The series is the more accurate where it converges, and the lattice the quicker where it does not.
+
+    Many claims with a density blur the others' atoms, and each adds to the noise of a lattice.
+    """
+    first = 3 if not several_atoms else 4 if many_claims else 2
+    middle = (SERIES[3], GRIDS[1]) if not several_atoms else (GRIDS[1], *SERIES[first:4])
     later = *middle, *(SERIES[4:] if lines <= _FEW_LINES else ()), GRIDS[2]
     return *SERIES[:first], GRIDS[0], *(level._replace(error_ratio=2, premium_error_ratio=3) for level in later)
 
@@ -49,8 +52,7 @@ def for_densities(lines: int, several_atoms: bool) -> tuple[Level, ...]:
 def for_lists(claims: float) -> tuple[Level, ...]:
     """Listing the total's atoms is slow, and serves only to tell on which side of x a heavy one lies."""
     plain = (
-        level._replace(subtracted=False)
-        for level in SERIES[: 3 if claims > _MANY_CLAIMS else int(claims > _FEW_CLAIMS)]
+        level._replace(subtracted=False) for level in SERIES[: 3 if claims > MANY_CLAIMS else int(claims > _FEW_CLAIMS)]
     )
     last = (level._replace(error_ratio=25, premium_error_ratio=3) for level in (*SERIES[2:4], GRIDS[2]))
     return *plain, GRIDS[0], GRIDS[1]._replace(error_ratio=8, premium_error_ratio=2), *last

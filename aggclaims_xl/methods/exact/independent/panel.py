@@ -12,7 +12,7 @@ from aggclaims_xl.methods.exact.lattice.discretise import choose_step
 from aggclaims_xl.methods.exact.lattice.grid import Grid
 from aggclaims_xl.methods.exact.series.fourier import Series
 from aggclaims_xl.methods.exact.series.ripples import SideLobes
-from aggclaims_xl.methods.exact.series.singular import SingularPart, is_singular
+from aggclaims_xl.methods.exact.series.singular import SingularPart, has_weight, is_singular
 from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
 from aggclaims_xl.methods.exact.transform.contour import Contour, choose_contour
@@ -101,6 +101,8 @@ class Panel:
     @cached_property
     def singular(self) -> SingularPart | None:
         if not any(map(is_singular, self._total.lines)):
+            return None
+        if self._plan.has_many_claims and not has_weight(self._total, self.contour):
             return None
         singular = SingularPart(self._total, self.contour, self._low, self._high, lambda: self._plan.likely_totals)
         return singular if singular.weight > 0 else None

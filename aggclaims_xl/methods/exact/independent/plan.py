@@ -114,6 +114,9 @@ class Plan:
         self.targets = self._choose_targets()
         #: Whether a claim has atoms that can fall into step with one another.
         self.several_atoms = any(size.atoms.size > bool(size.components) for size in sizes)
+        with_density = np.dot(self._paying, [1 - size.atoms.mass / size.positive for size in sizes])
+        #: Whether so many claims a year have a density that they blur the others' atoms.
+        self.has_many_claims = with_density > levels.MANY_CLAIMS
         self.levels = self._choose_levels()
         #: Whether there are too many atoms for draws to keep to them.
         self.ignores_atoms = rough and not self.coarse and sum(size.atoms.size for size in sizes) > _MOST_LIMITS
@@ -177,7 +180,7 @@ class Plan:
             return levels.for_coarse_lattices(len(sizes))
         if all(size.closed for size in sizes):
             return levels.for_closed_forms(len(sizes))
-        return levels.for_densities(len(sizes), self.several_atoms)
+        return levels.for_densities(len(sizes), self.several_atoms, self.has_many_claims)
 
     def tabulation_error(self, x: Array, tail: Array) -> Array:
         """What tabulated sizes add to the error of a probability, given the upper tail at x."""

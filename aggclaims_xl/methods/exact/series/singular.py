@@ -27,6 +27,8 @@ from aggclaims_xl.numerics.lattice import common_step, multiples
 
 #: A tilted weight below this is left in the series.
 _NEGLIGIBLE = 1e-16
+#: Nothing is taken out if all of it together is lighter than this.
+_NO_WEIGHT = 1e-13
 #: The most that are taken out: atoms, starts of one claim, starts of two claims for each pair of lines, and kinks.
 _MOST_ATOMS, _MOST_STARTS, _MOST_PAIR_STARTS, _MOST_KINKS = 50_000, 2000, 200, 1000
 #: With fewer paying claims a year than the first, a list's totals are enumerated if a claim off its heaps comes this
@@ -43,6 +45,18 @@ _MOST_JUMPS = 100
 def is_singular(line: CappedLine) -> bool:
     """Whether the claim has an atom, or its density a jump, anywhere but at 0."""
     return not line.closed and bool(_singular_points(line.size, line.cap).any())
+
+
+def has_weight(total: CappedTotal, contour: Contour) -> bool:
+    """Whether the years with at most two claims from a density count for anything under the tilt."""
+    theta = contour.theta
+    spectra = [
+        line.lattice_spectrum(line.atoms, theta, contour.period, 2, line.is_all_of(line.atoms)) for line in total.lines
+    ]
+    log, ratios = total.log_slopes(spectra)
+    mgfs = np.log([line.mgf(np.array([theta])).paying for line in total.lines])
+    one = np.logaddexp.reduce([np.real(first) + mgf for (first, _), mgf in zip(ratios, mgfs, strict=True)])
+    return not (log.real + 2 * np.logaddexp(0, one) - contour.cgf < np.log(_NO_WEIGHT))[0]
 
 
 def _singular_points(size: SizeDistribution, below: float) -> Array:

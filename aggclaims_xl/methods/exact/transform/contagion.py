@@ -22,10 +22,12 @@ from aggclaims_xl.numerics.elementwise import Array, log1p
 #: With a greater variance than this, G is so often next to 0 that the rule would take thousands of nodes.
 _MOST_VARIANCE = 4.0
 #: The rule walks away from the saddle point, so many nodes at a time, until a term is this share of the sum.
-_NODES_AT_ONCE, _MOST_NODES, _LAST_TERM = 6, 3_000, 1e-16
-_SADDLE_STEPS, _LOW_SCORE = 10, -3.0
-#: A frequency whose hump is lower than the highest by this, in logs, counts only towards the error.
-_DIED_AWAY = 45
+_NODES_AT_ONCE, _MOST_NODES, _LAST_TERM = 6, 3_000, 1e-15
+_SADDLE_STEPS = 30
+#: The normal score of a low G.
+_LOW_SCORE = -3.0
+#: A frequency for which that share would be more than this counts only towards the error.
+_DIED_AWAY = 100
 #: Below this, log(L / P(S = 0)) has more digits from the years with one claim than as a difference.
 _ONE_CLAIM = 1e-7
 
@@ -99,12 +101,20 @@ class SharedCounts:
 
         # Each step keeps the saddle in the right half of the plane, and so the path clear of every pole.
         saddle = shape / (shape - self._means @ u)
+        at = np.arange(saddle.size)
         for _ in range(_SADDLE_STEPS):
-            saddle = shape / (shape - of_poisson - sizes @ (odds / (1 - saddle * odds)))
+            last, own = saddle[at], odds[:, at]
+            saddle[at] = shape / (shape - of_poisson[at] - sizes @ (own / (1 - last * own)))
+            if not (at := at[np.abs(saddle[at] / last - 1) > self._step]).size:
+                break
         upward = np.zeros(saddle.size, dtype=bool) if np.iscomplexobj(u) else ~(u <= 0).all(axis=0)
         centre = np.log(saddle)
         peak, slopes = log_terms(centre, np.arange(centre.size)), self._slopes(saddle, u)
-        alive = np.flatnonzero(~upward & ((peak.real > np.nanmax(peak.real) - _DIED_AWAY) | np.isrealobj(u)))
+        # A frequency whose hump is lower than the highest needs so many fewer digits.
+        last_term = _LAST_TERM * np.exp(
+            (np.nanmax(peak.real) - peak.real) if np.iscomplexobj(u) else np.zeros(peak.size)
+        )
+        alive = np.flatnonzero(~upward & (last_term < _DIED_AWAY))
         # The sums of the terms at the even nodes, at the odd ones, and of their moduli; and of the terms times slopes.
         sums, sloped = np.zeros((3, centre.size), dtype=u.dtype), np.zeros_like(slopes)
         for side, first in ((1, 0), (-1, 1)):
@@ -115,16 +125,18 @@ class SharedCounts:
                 sums[:, at] += terms[first::2].sum(axis=0), terms[1 - first :: 2].sum(axis=0), np.abs(terms).sum(axis=0)
                 for g, term in zip(np.exp(t), terms, strict=True) if with_slopes else ():
                     sloped[:, at] += term * self._slopes(g, u[:, at])
-                if not (at := at[np.abs(terms[-1]) > _LAST_TERM * sums[2, at].real]).size:
+                if not (at := at[np.abs(terms[-1]) > last_term[at] * sums[2, at].real]).size:
                     break
             sums[2, at] = np.inf
         even, odd, moduli = sums[:, alive]
-        log, error = np.where(upward, np.inf, peak), np.full(centre.size, 100.0)
+        log, error = np.where(upward, np.inf, peak), np.full(centre.size, 10.0)
         log[alive] += np.log(self._step * (even + odd) * np.sqrt(shape / (2 * np.pi)))
         log -= standard_gamma.stirling_error(np.sqrt(np.float64(self.variance)))
         # Halving the step squares the rule's error.
         of_terms = ROUNDOFF * (10 + 2 * np.abs(peak[alive]) + shape * (np.abs(centre[alive]) + 4 * self._step))
-        error[alive] = (np.abs((even - odd) / moduli) ** 2 + of_terms) * np.abs(moduli / (even + odd))
+        error[alive] = (np.abs((even - odd) / moduli) ** 2 + of_terms + last_term[alive]) * np.abs(
+            moduli / (even + odd)
+        )
         if with_slopes:
             slopes[:, alive] = sloped[:, alive] / (even + odd)
         return _Average(log, np.where(np.isnan(error), np.inf, error), slopes)
