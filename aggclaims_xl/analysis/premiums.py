@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aggclaims_xl.analysis.largest import Largest
 from aggclaims_xl.analysis.thin_layers import by_thin_layers
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import Distribution
@@ -12,19 +13,24 @@ from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.methods.listed import Listed
 from aggclaims_xl.model import principles
 from aggclaims_xl.model.principles import Distortion, Principle, ProportionalHazard
-from aggclaims_xl.model.totals import Model, Portfolio
+from aggclaims_xl.model.totals import Compound, Model, Portfolio
 from aggclaims_xl.numerics.adaptive import Rule, integrate
 from aggclaims_xl.numerics.elementwise import Array, Real, abs, clip, require, single
+from aggclaims_xl.numerics.quadrature import gauss
 
-#: The relative error aimed at in each stretch of an integral; and the most, where the method promises no less.
-_AIM, PROMISE = 1e-7, 1e-5
-#: What is left of an integral is given up where it is in doubt by no more than this share.
-_REMAINDER = 1e-8
+#: The most relative error of an integral, where the method promises no less; and the share of it that is aimed at.
+PROMISE, _AIM = 1e-5, 0.01
+#: A node that stands for no more than this share of an integral is not read closely.
+_NEGLIGIBLE = 1e-8
 #: Of a premium from a sample or a lattice, at most this share may come from beyond what that resolves.
 _UNRESOLVED = 0.01
 _MOST_STRETCHES = 400
-#: Quadrature cuts at each jump of the cdf. Claims with a density and more atoms than this make too many.
-_FEW_JUMPS = 4
+#: A stretch of up to so many steps of a lattice is added up step by step.
+_FEW_STEPS = 5_000
+#: The tail over the chance of one claim as large is read to this, and counts once it is below the second figure. What
+#: it leaves in doubt may be so many times the aim.
+_RATIO_AIM, _NEAR_ONE, _OF_LARGEST = 1e-5, 1.05, 10
+_FARTHEST = 1e290
 #: Over one stretch, the exponential principle's weight grows by at most exp(this).
 _STEEPEST = 30.0
 _TOO_FAR = (
@@ -99,25 +105,70 @@ def distorted(principle: Distortion, total: Distribution, model: Model, attachme
         rarest = max(sf[-1], 1e-300)
         beyond = total.unlisted_premium(attachment + limit) * single(principle.distort(rarest)) / rarest
         return Distorted(_resolved(terms.sum() + beyond, terms[unresolved].sum() + beyond), edges[-1], beyond)
-    scale, premium, error, last = _first_stretch(total, attachment), 0.0, 0.0, 0.0
+    scale, promise = _first_stretch(total, attachment), promise_of(total)
+    premium, error, last, aim = 0.0, 0.0, 0.0, _AIM * promise
     for k in range(_MOST_STRETCHES):
         ends = np.minimum(scale * np.expm1([k, k + 1.0]) / np.expm1(1), limit)
-        if isinstance(total, Exact) and not total.only_atoms and total.jumps.amounts.size > _FEW_JUMPS:
-            part, part_error = by_thin_layers(total, principle, attachment + ends, premium, PROMISE)
+        if isinstance(total, Exact) and np.ptp(ends) > _FEW_STEPS * (total.span or 0.0):
+            part, part_error = by_thin_layers(total, principle, attachment + ends, premium, max(PROMISE, 10 * aim))
         else:
             rule = _integral(total, principle, attachment + ends, premium)
             part, part_error = rule.integrals[0], rule.errors[0]
         premium, error = premium + part, error + part_error
-        ratios = np.array([part / last if last else 1.0 if part else 0.0, np.exp(-decay)])
-        rest = np.where(ratios < 1, part * ratios / (1 - ratios), np.inf) if part else np.zeros(2)
         if limit < np.inf:
             rest = np.array([0.0, (limit - ends[1]) * part / np.ptp(ends)])
-        if not (doubt := np.ptp(rest) / 2) > _REMAINDER * premium or not error <= promise_of(total) * premium:
+        else:
+            rest = _geometric(part, last, decay)
+        if isinstance(total, Exact) and np.ptp(rest) > 2 * aim * premium:
+            by_claims = _by_largest_claim(principle, total, model, attachment + ends, attachment + limit)
+            if np.ptp(by_claims) < 2 * _OF_LARGEST * aim * (premium + by_claims[0]):
+                rest, doubt = by_claims, np.ptp(by_claims) / 2
+                break
+        if not (doubt := np.ptp(rest) / 2) > aim * premium or not error <= promise * premium:
             break
         last = part
-    if not error + doubt <= promise_of(total) * premium:
+    if not error + doubt <= promise * (premium + rest.min()):
         raise DomainError(_TOO_FAR)
     return Distorted(premium + rest.mean(), attachment + ends[1], rest.mean())
+
+
+def _geometric(part: float, last: float, decay: float) -> Array:
+    """The sums of the stretches to come, were their ratio that of the last two, and were it that in the limit."""
+    ratios = np.array([part / last if last else 1.0, np.exp(-decay)])
+    return np.where(ratios < 1, part * ratios / (1 - ratios), np.inf) if part else np.zeros(2)
+
+
+def _by_largest_claim(principle: Distortion, total: Exact, model: Model, last: Array, top: float) -> Array:
+    """Bounds on the integral from the end of the last stretch to the top, if one large claim makes the tail there.
+
+    P(S > t) is at least the chance of a claim above t, and for a heavy tail their ratio falls to 1. Once it is seen to
+    do so, beyond every limit of a claim, the ratio is taken to stay between 1 and its last value.
+    """
+    unknown = np.array([0.0, np.inf])
+    if not isinstance(model, Compound) or not model.in_full or "mixing" in model.dependence:
+        return unknown
+    sizes = [line.collective.size for line in model.lines]
+    limits = [part.top for size in sizes for part in (size.atoms, *size.components) if part.top < np.inf]
+    if not 2 * max(limits, default=0.0) < last[0] < last[1] < _FARTHEST / 1e9:
+        return unknown
+    largest = Largest(model)
+    sf, error = total.sf_within(last, 0.0, _RATIO_AIM)
+    before, ratio = (sf + error * [-1, 1]) / largest.sf(last)
+    if not 1 <= ratio < min(max(before, 1 + 10 * _RATIO_AIM), _NEAR_ONE):
+        return unknown
+    edges = np.minimum(np.arange(np.log(last[1]), np.log(min(top, _FARTHEST)) + 1), np.log(top))
+    logs, weights = gauss(edges[:-1], edges[1:])
+    chances = np.asarray(largest.sf(np.exp(logs)))
+    # It is followed until the chances near the end of doubles. A power tail is a geometric series from there.
+    kept = chances[:, -1] > 1 / _FARTHEST
+    bounds = []
+    for factor in (1.0, ratio):
+        parts = np.append([0.0, 0.0], (principle.distort(factor * chances) * np.exp(logs) * weights).sum(axis=1)[kept])
+        beyond = _geometric(parts[-1], parts[-2], model.tail_index * principle.order - 1) * (
+            top > np.exp(edges[kept.sum()])
+        )
+        bounds += [*(parts.sum() + beyond)]
+    return np.array([min(bounds), max(bounds)])
 
 
 def _exponential(aversion: float, total: Distribution, model: Model, attachment: float, limit: float) -> float:
@@ -146,7 +197,7 @@ def _exponential(aversion: float, total: Distribution, model: Model, attachment:
         rule = _integral(total, _UNDISTORTED, attachment + np.array([start, end]), known, aversion)
         part, error = np.log(aversion * np.append(rule.integrals, rule.errors)) + aversion * end
         log, log_error = np.logaddexp(log, part), np.logaddexp(log_error, error)
-        if end == limit or part == -np.inf or (part < last and part < log + np.log(_REMAINDER / 100)):
+        if end == limit or part == -np.inf or (part < last and part < log + np.log(_NEGLIGIBLE / 100)):
             # A tail that has underflowed is not known to have ended.
             sure = part > -np.inf or log - aversion * start > -650 or attachment + start >= model.top or not start
             premium = np.logaddexp(0, log) / aversion
@@ -186,10 +237,10 @@ def _integral(total: Distribution, principle: Distortion, ends: Array, known: fl
 
     def function(t: Array, lengths: Array) -> tuple[Array, Array]:
         # A node that stands for little, as those beside a jump do, needs fewer digits.
-        slack = principle.inverse(np.minimum(_REMAINDER / 3 * known / lengths, 0.5))
-        sf, error = total.sf_within(t, slack, np.minimum(2 * _AIM * np.sqrt(np.ptp(ends) / lengths), 1e-3))
+        slack = principle.inverse(np.minimum(_NEGLIGIBLE / 3 * known / lengths, 0.5))
+        sf, error = total.sf_within(t, slack, np.minimum(2 * aim * np.sqrt(np.ptp(ends) / lengths), 1e-3))
         low, value, high = np.asarray(principle.distort(np.clip([sf - error, sf, sf + error], 0, 1)))
         return value[None], np.maximum(high - value, value - low)[None]
 
-    aim = _AIM * promise_of(total) / PROMISE if total.only_atoms and not total.span else _AIM
+    aim = _AIM * (promise_of(total) if total.only_atoms and not total.span else PROMISE)
     return integrate(function, ends, lambda sums: aim * (known + sums), total.jumps, weight if aversion else None)

@@ -27,8 +27,8 @@ MOST_LEVELS = 20_000
 ALWAYS_ZERO = "No claim exceeds the deductible, so the total is always 0 and every premium is 0. Check the deductible."
 #: The cdf at a larger amount is taken to be that here, and the tail between counts as error.
 _FAR = 1e150
-#: An integral bears so many times the error that it asks for, at a few of its nodes.
-_BORNE = 300
+#: A node of an integral is read to the first figure times its slack, and is refused beyond the second.
+_OF_OTHERS, _OF_ATOMS, _OF_LISTS = (1, 300), (10, 300), (30, 9_000)
 #: A lower tail is aimed at to this relative accuracy, though none is promised.
 _LOWER_TAIL_AIM = 1e-4
 #: A level must be this many times the least lower tail above P(S = 0) for its quantile to be sought.
@@ -247,12 +247,12 @@ class Exact(Distribution):
     def _layer_within(self, attachment: Array, top: Array, slack: Array) -> Array:
         top, slack = (np.broadcast_to(value, attachment.shape).ravel() for value in (top, slack))
 
+        # A bound is at its worst just beside an atom, where an integral has next to no weight.
+        eased, borne = _OF_LISTS if self._is_listed else _OF_ATOMS if self.jumps.amounts.any() else _OF_OTHERS
+
         def layer(start: Array) -> Array:
-            wanted = slack * (30 if self._is_listed else 1)
-            premium, error, size = self._layer_and_error(start, top, wanted)
-            return np.where(
-                error <= _BORNE * wanted + self._tails.finest_premium * size, np.maximum(premium, 0), np.nan
-            )
+            premium, error, size = self._layer_and_error(start, top, slack * eased)
+            return np.where(error <= borne * slack + self._tails.finest_premium * size, np.maximum(premium, 0), np.nan)
 
         return np.asarray(flat(layer, attachment))
 

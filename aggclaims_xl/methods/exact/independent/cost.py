@@ -13,6 +13,7 @@ from aggclaims_xl.model.totals import Portfolio
 
 #: For each line.
 WORK_OF_A_PLAN = 300
+_MOST_OF_AN_AVERAGE = 500_000
 
 
 class Work:
@@ -27,6 +28,10 @@ class Work:
         self.of_average = sum(counts.nodes * (counts.negative_binomials.size + 2) / 50 for counts in shared)
         self.of_panel = 200 + 300 * self._lines + 400 * self._parts + self._atoms / 20 + self._rows / 5
         self.of_panel += 500 * self.of_average
+
+    def affords(self, level: Level) -> bool:
+        """Beyond this, a contagion is as quickly taken node by node."""
+        return self.of_average * level.size / (1 + level.lattice) < _MOST_OF_AN_AVERAGE
 
     def of_level(self, level: Level) -> float:
         of_lists = self._atoms / 4 + 2 * self._rows + self.of_average * (500 + level.size / (1 + level.lattice))

@@ -17,6 +17,8 @@ class Level(NamedTuple):
     #: It is tried only where the error so far is this many times the aim: for a probability, and for a premium.
     error_ratio: float = 1.0
     premium_error_ratio: float = 1.0
+    #: For a lattice: whether the amounts just above an atom get finer ones of their own.
+    zoomed: bool = False
 
 
 SERIES = tuple(Level(256 * 4**k) for k in range(5))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property, partial
+from itertools import islice
 
 import numpy as np
 
@@ -78,8 +79,14 @@ class Panel:
         bound, theta = self.contour.chernoff(np.array([self._end]))
         return bool(bound[0] < LOG_FAR_OUT and theta[0] > 0)
 
-    def levels(self) -> Iterator[Level]:
-        """Those of the plan's that it can afford. Nothing comes after a lattice that is the total's own."""
+    def levels(self, most: int | None = None) -> Iterator[Level]:
+        """The first of the plan's that it can afford. Nothing comes after a lattice that is the total's own."""
+        for level in islice(filter(self._plan.work.affords, self._levels()), most):
+            yield level
+            if level.lattice and self._plan.zoomable:
+                yield level._replace(zoomed=True)
+
+    def _levels(self) -> Iterator[Level]:
         period, lines, span = self.contour.period, self._total.lines, self._plan.span
         points = period / span if span else np.inf
         if span and (self._plan.coarse or points < 20 * MOST_POINTS) and self._holds_own_lattice(self._lattice_contour):
@@ -126,12 +133,15 @@ class Panel:
         return self._solved[level]
 
     def read(self, x: Array, quantity: Quantity, level: Level) -> Reading:
+        zoomed, level = level.zoomed, level._replace(zoomed=False)
         spend(self._plan.work.of_level(level), once=(self._plan.work, self._start, self._end, level))
         singular = self.singular if level.subtracted and not level.lattice else None
         spend(self._plan.work.of_reading(level, x.size, singular.amounts.size if singular else 0))
         contour = self._lattice_contour if level.lattice else self.contour
         theta = contour.theta
-        tail, density, truncation, rounding = self._solution(level).read(x, quantity)
+        solution = self._solution(level)
+        read = solution.read_zoomed if zoomed and isinstance(solution, Grid) else solution.read
+        tail, density, truncation, rounding = read(x, quantity)
         unit = np.exp(contour.cgf - theta * self._low)
         tail, period = np.maximum(unit * tail, 0), contour.period
         aliases = {DENSITY: _ALIASES_OF_DENSITY / period, PROBABILITY: 1, PREMIUM: _ALIASES_OF_PREMIUM * period}

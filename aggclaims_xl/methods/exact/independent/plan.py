@@ -241,8 +241,8 @@ class Plan:
 
     @cached_property
     def zoomable(self) -> bool:
-        """Whether the total's atoms are multiples of one span, and come from counts with a generating function."""
-        return bool(self.span_of_atoms) and not (self._risks or self.shared or self.is_rough)
+        """Whether it has a density beside atoms on one lattice, from counts with a generating function."""
+        return bool(self.span_of_atoms) and not (self.all_listed or self._risks or self.shared or self.is_rough)
 
     @cached_property
     def likely_totals(self) -> tuple[Array, Array]:

@@ -7,7 +7,6 @@ halves. So a result depends on its own amount alone, never on what else was aske
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -126,7 +125,7 @@ class Solver(Tails):
             inside = (x[waiting] >= plan.body[0]) & (x[waiting] <= plan.body[1])
             if inside.any():
                 panel = self._panel(*plan.body, min(plan.targets.log_roundoff_growth, _BODY_ROUNDOFF), relative=False)
-                levels = islice(panel.levels(), _BODY_LEVELS_OF_LISTS if plan.listed else _BODY_LEVELS)
+                levels = panel.levels(_BODY_LEVELS_OF_LISTS if plan.listed else _BODY_LEVELS)
                 unmet = self._improve(panel, levels, x, waiting[inside], quantity, tolerance, best)[0]
                 waiting = np.concatenate([waiting[~inside], unmet])
         if waiting.size:

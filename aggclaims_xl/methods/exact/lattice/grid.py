@@ -94,7 +94,7 @@ class Grid:
 
     def __init__(self, plan: Plan, total: CappedTotal, contour: Contour, low: float, high: float, step: float) -> None:
         self._plan, self._total, self._contour, self._low, self._step = plan, total, contour, low, step
-        theta = contour.theta
+        theta, self._unit = contour.theta, np.exp(contour.cgf - contour.theta * low)
         padding = 2 if step == plan.span else _PADDING
         self._length = fast_length(contour.period / step + 2 * padding + 2)
         self._first, self._last = max(int(low / step) - padding, 0), int(high / step) + padding
@@ -159,10 +159,14 @@ class Grid:
             return _Weights(weights[:points].copy(), True, weights[points:])
         return _Weights(weights[-points:].copy(), False, weights[:-points][::-1])
 
+    def _position(self, x: Array) -> tuple[Array, Array]:
+        """Among the points of the panel: the one at or below x, and x itself."""
+        place = steps_below(x, self._step).astype(np.intp) - self._first
+        return place, np.maximum(x / self._step - self._first, place)
+
     def read(self, x: Array, quantity: Quantity) -> OneSide:
         step, span = self._step, self._plan.span
-        place = steps_below(x, step).astype(np.intp) - self._first
-        position = np.maximum(x / step - self._first, place)
+        place, position = self._position(x)
         tail, density, truncation = np.zeros((3, x.size))
         if exact := self._exact:
             tail += step * exact.area(position) if quantity == PREMIUM else exact.tails[place]
@@ -176,14 +180,10 @@ class Grid:
             )
             density += moved.density(position) / step
             truncation += self._noise_error(position, quantity)
-        unit = np.exp(self._contour.cgf - self._contour.theta * self._low)
         rounding = self._rounding[quantity] * np.exp(-self._contour.theta * (x - self._low))
         rounding += 30 * ROUNDOFF * np.abs(density if quantity == DENSITY else tail)
-        rounding += self._left_in and self._left_in * step ** (quantity - 1) / unit
-        estimate = OneSide(tail, density, truncation, rounding)
-        if quantity != DENSITY and self._smooth and not self._shared and self._plan.zoomable:
-            self._zoom_in(x, position, quantity, estimate, unit)
-        return estimate
+        rounding += self._left_in and self._left_in * step ** (quantity - 1) / self._unit
+        return OneSide(tail, density, truncation, rounding)
 
     def _noise_error(self, position: Array, quantity: Quantity) -> Real:
         if not np.sqrt(self._variance) < _PADDING - 10 or (self._shared and quantity == DENSITY):
@@ -197,10 +197,12 @@ class Grid:
             error += self._smooth.second_order_error(position, self._variance, quantity) * self._step ** (quantity - 1)
         return error
 
-    def _zoom_in(self, x: Array, position: Array, quantity: Quantity, estimate: OneSide, unit: float) -> None:
+    def read_zoomed(self, x: Array, quantity: Quantity) -> OneSide:
         """Beside an atom, takes the years of that atom and small claims from a lattice of their own."""
         span, step, side = self._plan.span_of_atoms, self._step, np.sign(self._contour.theta)
-        assert span and self._smooth
+        estimate, position, unit = self.read(x, quantity), self._position(x)[1], self._unit
+        if quantity == DENSITY or self._shared or not (span and self._smooth):
+            return estimate
         reach = _reach(self._variance) + 2
         spans = steps_below(x + reach * step, span)
         distance = np.where(on_multiples(x, span), 0.0, x - spans * span)
@@ -235,6 +237,7 @@ class Grid:
             density = (rest.density(local) + fine.density(own_position) * above * _ZOOM_FACTOR**depth) / step
             estimate.tail[at] += better * change / unit
             estimate.density[at[better]], estimate.truncation[at[better]] = density[better] / unit, error[better] / unit
+        return estimate
 
     def _zoomed(self, spans: int, depth: int) -> _Weights:
         spend(spans * len(self._total.lines) * 1500, once=(self._plan.work, self._low, self._step, spans, depth))

@@ -82,13 +82,13 @@ def _on_one_lattice(lines: list[CappedLine]) -> list[Masses]:
 
 
 def _atom_lattice(
-    lines: list[CappedLine], low: float, high: float, period: float
+    lines: list[CappedLine], low: float, high: float, period: float, most_points: float
 ) -> tuple[list[Masses], float, int, int]:
     """Each line's atoms on one lattice; its step, or 0 if none will do; and the first point and length of a window."""
     own, start = _on_one_lattice(lines), max(low - period, 0.0)
     step = common_step(np.concatenate([amounts for amounts, _ in own]))
     farthest = max(high + period - start, *(amounts.max(initial=0) for amounts, _ in own))
-    if step and step < period and farthest / step * len(own) < MOST_POINTS / 4:
+    if step and step < period and farthest / step * len(own) < most_points:
         return own, step, int(start / step), fast_length((high + period - start) / step + 2)
     return [NO_MASSES] * len(own), 0.0, 0, 2
 
@@ -129,7 +129,8 @@ class SingularPart:
     ) -> None:
         self._lines, self._low = total.lines, low
         self._theta, self._period = theta, period = contour[:2]
-        own, step, self._first, length = _atom_lattice(total.lines, low, high, period)
+        most_points = MOST_POINTS / (64 if total.shared else 4)
+        own, step, self._first, length = _atom_lattice(total.lines, low, high, period, most_points)
         listed = NO_MASSES if step else enumerated()
         self._step = step
         #: Whether every atom of the total is taken out, with every one that a single further claim starts from.

@@ -19,8 +19,8 @@ from aggclaims_xl.model.lines import FullLine
 from aggclaims_xl.numerics import standard_gamma
 from aggclaims_xl.numerics.elementwise import Array, log1p
 
-#: With a greater variance than this, G is so often next to 0 that the rule would take thousands of nodes.
-_MOST_VARIANCE = 4.0
+#: With a greater variance than this, G is so often next to 0 that the rule would take many hundreds of nodes.
+_MOST_VARIANCE = 1.0
 #: The rule walks away from the saddle point, so many nodes at a time, until a term is this share of the sum.
 _NODES_AT_ONCE, _MOST_NODES, _LAST_TERM = 6, 3_000, 1e-15
 _SADDLE_STEPS = 30
