@@ -12,6 +12,8 @@ from aggclaims_xl.numerics.elementwise import Array
 
 #: Typed probabilities may miss a total of 1 by this much; they are then scaled to it.
 _TYPED_ROUNDING = 1e-6
+#: A total further from 1 than this is no slip in typing or rounding.
+_SLIP = 0.05
 #: Parameters beyond this, or below its inverse, leave the range of doubles in a sixth moment or a variance.
 _EXTREME = 1e100
 
@@ -84,8 +86,9 @@ def scaled_to_one(weights: Array, name: str = "weights") -> Array:
 
 
 def check_total_of_one(probabilities: Array) -> None:
-    if not abs(probabilities.sum() - 1) <= _TYPED_ROUNDING:
+    if not (gap := abs(probabilities.sum() - 1)) <= _TYPED_ROUNDING:
+        swapped = "If its ranges are swapped, give the values first and the probabilities second. If not, divide"
         raise DomainError(
-            f"The table's probabilities add up to {probabilities.sum():.8g}. Divide them by their sum, or call them "
-            "weights."
+            f"The table's probabilities add up to {probabilities.sum():.8g}. {swapped if gap > _SLIP else 'Divide'} "
+            "them by their sum, or call them weights."
         )

@@ -168,3 +168,10 @@ def test_unlike_headings_are_warned_of():
     ):
         assert '"Claim", "Deductible"' in said
     assert call("AGG_CHECK", "auto", 1, "claims", [["Claims 2023", "claims 2024"], *block[1:]]) == "OK"
+
+
+def test_a_table_with_its_ranges_swapped_is_told_so_first():
+    amounts, chances = [1000, 7000, 30000], [0.6, 0.3, 0.1]
+    said = call("AGG_CHECK", "exact", 3, "table", chances, amounts)
+    assert 0 < said.find("swapped") < said.find("divide")
+    assert "swapped" not in call("AGG_CHECK", "exact", 3, "table", amounts, [0.6, 0.3, 0.09])
