@@ -11,7 +11,7 @@ from pytest import approx
 from scipy import stats
 
 import aggclaims_xl
-from aggclaims_xl import ClaimsError, fit, reserve, size, total, udfs
+from aggclaims_xl import ClaimsError, fit, reserve, size, total, udfs, work
 from aggclaims_xl.interface import distributions, experience
 from tests.methods import oracles
 
@@ -101,6 +101,9 @@ def test_a_reserve():
         (lambda: total(MODEL).quantile(99.5), "0.995"),
         (lambda: total(MODEL).quantile([0.5, 99.5]), "row 2.*0.995"),
         (lambda: total(MODEL).cdf([1, np.nan]), "row 2"),
+        (lambda: total(MODEL).cdf(np.inf), "infinite"),
+        (lambda: total(MODEL, "np2a").cdf([200, 700]), "row 2.*np2a has no value"),
+        (lambda: total(MODEL, "normal").cdf(np.zeros(3_000_000)), "at most 2,097,152"),
         (lambda: total(MODEL).cdf("many"), "must be a number"),
         (lambda: total(MODEL).layer([1, 2], [1, 2, 3]), "shape"),
         (lambda: total("poisson(mean=1) of pareto(shape=1.5, scale=1)").sd, "infinite second moment"),
@@ -116,6 +119,13 @@ def test_a_reserve():
 def test_errors_are_raised_with_their_cause(attempt, words):
     with pytest.raises(ClaimsError, match=words):
         attempt()
+
+
+def test_a_call_has_the_limit_on_work_of_a_formula(monkeypatch):
+    year = total(MODEL, "simulation")
+    monkeypatch.setattr(work, "MOST_WORK", 2_000)
+    with pytest.raises(ClaimsError, match="too much work"):
+        year.cdf(200)
 
 
 @pytest.mark.parametrize("module", [distributions, experience])

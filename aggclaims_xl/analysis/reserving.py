@@ -7,6 +7,8 @@ import numpy as np
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.numerics.elementwise import Array
 
+TOO_FEW_AGES = "The triangle has too few ages for a standard error: mack needs four, or more origins than ages."
+
 
 class ChainLadder:
     """For cumulative amounts, with a row for each origin from the oldest, and NaN beyond one diagonal.
@@ -32,6 +34,11 @@ class ChainLadder:
         self._to_ultimate = np.append(np.cumprod(self.factors[::-1])[::-1], 1.0)
         self.latest = triangle[np.arange(len(triangle)), self._ages]
         self.ultimate = self.latest * self._to_ultimate[self._ages]
+
+    def figures(self, method: str) -> list[Array]:
+        """The latest amounts, ultimates, reserves and errors, which are NaN if there are too few ages."""
+        amounts = (np.append(each, each.sum()) for each in (self.latest, self.ultimate, self.ultimate - self.latest))
+        return [*amounts, *(self.mack_errors() if method == "mack" else [self.odp_errors()])]
 
     def _variances(self) -> Array:
         """Mack's σ² for each step. One that a single origin has taken is extrapolated by his rule, or NaN."""

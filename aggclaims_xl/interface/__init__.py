@@ -1,4 +1,4 @@
-"""The interface for Python. It stands on the worksheet functions, so it gives their figures and their sentences."""
+"""The interface for Python. It reads texts and data as a sheet does, and calls the same typed core."""
 
 from aggclaims_xl.interface.distributions import Size, Total, size, total
 from aggclaims_xl.interface.experience import Fit, Reserve, fit, reserve

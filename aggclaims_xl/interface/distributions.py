@@ -1,76 +1,90 @@
 """The distributions of the year's total and of one claim."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from aggclaims_xl.errors import InputError
-from aggclaims_xl.interface.cells import Floats, as_range, at_each, checked, table
-from aggclaims_xl.language.terms import is_model_text
-from aggclaims_xl.sheet.declaration import Cell
-from aggclaims_xl.sheet.methods import read_method
+from aggclaims_xl.analysis import one_claim, statistics
+from aggclaims_xl.errors import DomainError, InputError
+from aggclaims_xl.interface.arrays import Floats, as_range, at_each
+from aggclaims_xl.methods.distribution import Distribution
+from aggclaims_xl.model.counts.panjer_class import fixed
+from aggclaims_xl.model.lines import Line
+from aggclaims_xl.model.severity import SizeDistribution
+from aggclaims_xl.model.totals import Model, total_of
+from aggclaims_xl.numerics.elementwise import Real
+from aggclaims_xl.sheet.calls import NO_RESULT, limited
+from aggclaims_xl.sheet.methods import assessed, read_method, solve
 from aggclaims_xl.sheet.texts import Texts, wants_ranges
 
 
 class _Elementwise:
-    """A worksheet function with all but its first argument given. A number gives a float, and an array an array."""
+    """A number gives a float, and an array an array."""
 
-    def __init__(self, function: str, *rest: Cell) -> None:
-        self._function, self._rest = function, rest
+    def __init__(self, at: Callable[..., float | Floats], figure: Callable[..., Real]) -> None:
+        self._at = partial(at, figure)
 
     @overload
     def __call__(self, x: float, /) -> float: ...
     @overload
     def __call__(self, x: ArrayLike, /) -> Floats: ...
     def __call__(self, x: ArrayLike, /) -> float | Floats:
-        return at_each(self._function, [x], *self._rest)
+        return self._at(x)
 
 
-def _statistic(label: str, *model: Cell) -> float:
-    (value,) = checked([row[1] for row in table("AGG_STATS", *model) if row[0] == label], "AGG_STATS", *model)
-    return float(value)
-
-
-def _read(text: str, columns: Sequence[ArrayLike]) -> tuple[Cell, Texts]:
+def _texts(text: str, columns: Sequence[ArrayLike]) -> Texts:
     if not isinstance(text, str):
         raise InputError('Give the model as a text, such as "poisson(mean=100) of gamma(shape=2, scale=1)".')
     if (cells := as_range(columns)) and not wants_ranges(text):
         raise InputError("The text uses no column. Write column1 where the first belongs, or give none.")
-    return cells, Texts([cells])
+    return Texts([cells])
 
 
-class Total:
-    """The distribution of the year's total S by one method. `total` makes it."""
+class _Modelled:
+    _model: Model
 
-    def __init__(self, model: str, method: str = "auto", columns: Sequence[ArrayLike] = ()) -> None:
-        cells, texts = _read(model, columns)
-        texts.head(model)
-        if not (is_model_text(model) or wants_ranges(model)):
-            raise InputError(f'This is a count alone. Add the claim size, as in "{model} of gamma(shape=2, scale=1)".')
-        read_method(method)
-        self._model, self._method = (model, cells), method
-        #: P(S ≤ x) and P(S > x).
-        self.cdf = _Elementwise("AGG_CDF", method, model, cells)
-        self.sf = _Elementwise("AGG_SF", method, model, cells)
-        #: Value at risk and tail value at risk, at the level p.
-        self.quantile = _Elementwise("AGG_QUANTILE", method, model, cells)
-        self.tvar = _Elementwise("AGG_TVAR", method, model, cells)
-        #: E[(S − d)₊].
-        self.stop_loss = _Elementwise("AGG_STOPLOSS", method, model, cells)
-
-    def __repr__(self) -> str:
-        return f"total({self._model[0]!r}, method={self._method!r})"
+    def _statistic(self, statistic: Callable[[Model], Real]) -> float:
+        if not np.isfinite(value := limited(statistic, [self._model])):
+            raise DomainError(NO_RESULT)
+        return float(value)
 
     @property
     def mean(self) -> float:
         """That of the model, whatever the method."""
-        return _statistic("mean", *self._model)
+        return self._statistic(statistics.mean)
 
     @property
     def sd(self) -> float:
         """That of the model, whatever the method."""
-        return _statistic("sd", *self._model)
+        return self._statistic(partial(statistics.sd, partial(solve, None)))
+
+
+class Total(_Modelled):
+    """The distribution of the year's total S by one method. `total` makes it."""
+
+    def __init__(self, model: str, method: str = "auto", columns: Sequence[ArrayLike] = ()) -> None:
+        if not isinstance(read := _texts(model, columns).head(model), Model):
+            raise InputError(f'This is a count alone. Add the claim size, as in "{model} of gamma(shape=2, scale=1)".')
+        read_method(method)
+        self._text, self._model, self._method = model, read, method
+        #: P(S ≤ x) and P(S > x).
+        self.cdf = _Elementwise(self._at, Distribution.cdf)
+        self.sf = _Elementwise(self._at, Distribution.sf)
+        #: Value at risk and tail value at risk, at the level p.
+        self.quantile = _Elementwise(self._at, Distribution.quantile)
+        self.tvar = _Elementwise(self._at, Distribution.tvar)
+        #: E[(S − d)₊].
+        self.stop_loss = _Elementwise(self._at, Distribution.stop_loss)
+
+    def __repr__(self) -> str:
+        return f"total({self._text!r}, method={self._method!r})"
+
+    def _at(self, figure: Callable[..., Real], *points: ArrayLike) -> float | Floats:
+        call = self._method, self._model
+        return at_each(lambda *x: figure(solve(*call), *x), lambda: assessed(*call).no_value(), *points)
 
     @overload
     def layer(self, attachment: float, limit: float) -> float: ...
@@ -78,36 +92,30 @@ class Total:
     def layer(self, attachment: ArrayLike, limit: ArrayLike) -> Floats: ...
     def layer(self, attachment: ArrayLike, limit: ArrayLike) -> float | Floats:
         """E[min((S − attachment)₊, limit)]. The limit may be infinite."""
-        return at_each("AGG_LAYER", [attachment, limit], self._method, *self._model)
+        return self._at(lambda total, *terms: total.layer(*terms), attachment, limit)
 
 
-class Size:
+class Size(_Modelled):
     """The distribution of what one claim pays, Y. `size` makes it."""
 
     def __init__(self, text: str, columns: Sequence[ArrayLike] = ()) -> None:
-        cells, texts = _read(text, columns)
-        texts.size(text)
-        self._size = text, cells
+        self._text, self._size = text, _texts(text, columns).size(text)
+        self._model = total_of([Line(fixed(np.float64(1)), self._size)])
         #: P(Y ≤ x), P(Y > x), the density, and the quantile at p.
-        self.cdf = _Elementwise("AGG_SIZE", "cdf", text, cells)
-        self.sf = _Elementwise("AGG_SIZE", "sf", text, cells)
-        self.pdf = _Elementwise("AGG_SIZE", "pdf", text, cells)
-        self.quantile = _Elementwise("AGG_SIZE", "quantile", text, cells)
+        self.cdf = _Elementwise(self._at, SizeDistribution.cdf)
+        self.sf = _Elementwise(self._at, SizeDistribution.sf)
+        self.pdf = _Elementwise(self._at, one_claim.pdf)
+        self.quantile = _Elementwise(self._at, SizeDistribution.quantile)
         #: E[min(Y, x)], E[(Y − x)₊], and the first over E[Y].
-        self.limited_mean = _Elementwise("AGG_SIZE", "limited_mean", text, cells)
-        self.excess = _Elementwise("AGG_SIZE", "excess", text, cells)
-        self.exposure = _Elementwise("AGG_SIZE", "exposure", text, cells)
+        self.limited_mean = _Elementwise(self._at, one_claim.limited_mean)
+        self.excess = _Elementwise(self._at, one_claim.excess)
+        self.exposure = _Elementwise(self._at, one_claim.exposure)
 
     def __repr__(self) -> str:
-        return f"size({self._size[0]!r})"
+        return f"size({self._text!r})"
 
-    @property
-    def mean(self) -> float:
-        return _statistic("mean", "fixed(n=1)", *self._size)
-
-    @property
-    def sd(self) -> float:
-        return _statistic("sd", "fixed(n=1)", *self._size)
+    def _at(self, figure: Callable[..., Real], x: ArrayLike) -> float | Floats:
+        return at_each(partial(figure, one_claim.known(self._size)), lambda: NO_RESULT, x)
 
 
 def total(model: str, method: str = "auto", columns: Sequence[ArrayLike] = ()) -> Total:

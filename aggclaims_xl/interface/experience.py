@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aggclaims_xl.errors import InputError
-from aggclaims_xl.interface.cells import Floats, checked, numbers, replaced, table
-from aggclaims_xl.sheet.declaration import Cell
+from aggclaims_xl.analysis.reserving import TOO_FEW_AGES, ChainLadder
+from aggclaims_xl.errors import DomainError, InputError
+from aggclaims_xl.interface.arrays import Floats, numbers
+from aggclaims_xl.sheet.calls import NO_RESULT
 from aggclaims_xl.sheet.functions.fits import fitted
+from aggclaims_xl.sheet.functions.reserves import read_reserve
 
 
 @dataclass(frozen=True)
@@ -34,11 +36,11 @@ class Reserve:
     one_year_standard_error: Floats | None = None
 
 
-def _for_each_claim(value: ArrayLike | None, name: str, claims: Floats, none: float) -> Cell:
+def _for_each_claim(value: ArrayLike | None, name: str, claims: Floats, none: float) -> Floats:
     given = numbers(none if value is None else value, name)
     if given.shape not in ((), claims.shape):
         raise InputError(f"{name} must be one number, or one for each claim.")
-    return replaced(given, given == none, 0.0)
+    return np.where(given == none, 0.0, given)
 
 
 @np.errstate(all="ignore")
@@ -60,6 +62,7 @@ def fit(
     return Fit(found.name, found.text, *map(float, (found.log_likelihood, found.aic, found.bic)))
 
 
+@np.errstate(all="ignore")
 def reserve(triangle: ArrayLike, method: str = "mack", incremental: bool | None = None) -> Reserve:
     """The chain ladder with the errors of "mack" or "odp", for a row of amounts for each origin, oldest first.
 
@@ -70,7 +73,8 @@ def reserve(triangle: ArrayLike, method: str = "mack", incremental: bool | None 
     [0.0, 4.7, 43.5, 158.8, 206.9]
     """
     amounts = numbers(triangle, "triangle")
-    cells = replaced(amounts, np.isnan(amounts), None), method, incremental
-    _, *rows = table("AGG_RESERVE", *cells)
-    _, *columns = zip(*rows, strict=True)
-    return Reserve(*(np.array(checked(column, "AGG_RESERVE", *cells)) for column in columns))
+    read, name = read_reserve(np.ma.masked_array(amounts, np.isnan(amounts)).tolist(), method, incremental)
+    columns = ChainLadder(read.cumulative, read.place).figures(name)
+    if not np.isfinite(columns).all():
+        raise DomainError(TOO_FEW_AGES if np.isnan(columns).any() else NO_RESULT)
+    return Reserve(*columns)

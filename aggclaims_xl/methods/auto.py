@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aggclaims_xl.errors import DomainError
-from aggclaims_xl.methods.distribution import Distribution, Method
+from aggclaims_xl.methods.distribution import Distribution, ErrorKind, Method
 from aggclaims_xl.methods.moments import MOMENT_METHODS
 from aggclaims_xl.model.cumulants import Cumulants
 from aggclaims_xl.model.totals import Model
@@ -80,6 +80,8 @@ def best_from_moments(model: Model) -> Distribution:
 
 class _Book(Distribution):
     """Policies that do not all take the same method."""
+
+    error_kind = ErrorKind.ESTIMATED
 
     def __init__(self, chosen: list[Choice]) -> None:
         # Each method sees the others' policies as refused, and spends no iteration on them.

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from enum import StrEnum
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,9 @@ from aggclaims_xl.errors import DomainError
 from aggclaims_xl.numerics.adaptive import Jumps
 from aggclaims_xl.numerics.elementwise import Array, Real, anywhere, clip, real, require, where
 from aggclaims_xl.numerics.outward import integrate_outward
+
+if TYPE_CHECKING:
+    from aggclaims_xl.methods.stand_ins import StandIns
 
 NO_LEVEL = "The probability must lie between 0 and 1. Write 99.5% or 0.995, not 99.5."
 
@@ -34,7 +37,10 @@ class Distribution(ABC):
     `numpy.float64` or an array of any shape, may meet NaN, and run with numpy's warnings off.
     """
 
+    #: One that states no error of its own is measured against `exact`, or else is not assessed.
     error_kind = ErrorKind.UNKNOWN
+    #: What `auto` solved in place of a model with lines known only by moments.
+    stand_ins: "StandIns | None" = None
     #: Whether all of its probability is in atoms, and the step of the lattice on which they lie, if they do.
     only_atoms = False
     span: float | None = None

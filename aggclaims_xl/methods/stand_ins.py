@@ -12,7 +12,7 @@ from scipy import special
 
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.auto import choices
-from aggclaims_xl.methods.distribution import Distribution
+from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.methods.exact import Exact, exact_total
 from aggclaims_xl.methods.moments.fitted import Fitted
 from aggclaims_xl.model.component import Component
@@ -50,7 +50,9 @@ class StandIns(NamedTuple):
     def solve(self) -> Distribution:
         total = exact_total(self.total)
         assert isinstance(total, Exact)
-        return _Shifted(total, shift) if (shift := float(self.shifts.sum())) else total
+        total = _Shifted(total, shift) if (shift := float(self.shifts.sum())) else total
+        total.stand_ins, total.error_kind = self, ErrorKind.ESTIMATED
+        return total
 
 
 def is_partly_known(model: Model) -> bool:

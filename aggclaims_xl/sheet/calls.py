@@ -1,4 +1,7 @@
-"""One call of a worksheet function, within the limit on its work."""
+"""One call, from a sheet or from Python, within the limit on its work."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -7,15 +10,22 @@ from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.sheet.declaration import Cell, Function, Result
 from aggclaims_xl.work import BUDGET, Budget, TooMuchWork
 
+NO_RESULT = "There is no result for these inputs. Check that each is within its range."
+_T = TypeVar("_T")
 
-@np.errstate(all="ignore")
+
 def run(function: Function, cells: tuple[Cell, ...]) -> Result:
     missing = len(function.arguments) - len(cells)
     if missing < 0:
         raise InputError(f"{function.name} takes at most {len(function.arguments)} arguments.")
+    return limited(function.compute, cells + (None,) * missing)
+
+
+@np.errstate(all="ignore")
+def limited(compute: Callable[..., _T], arguments: Sequence[Any]) -> _T:
     token = BUDGET.set(Budget())
     try:
-        return function.compute(*cells, *[None] * missing)
+        return compute(*arguments)
     except TooMuchWork as error:
         raise DomainError(str(error)) from None
     finally:

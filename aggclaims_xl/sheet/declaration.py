@@ -1,7 +1,9 @@
 """What a worksheet function is. Wrappers, registrations, wizard help and the reference are all made from this."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
+
+from aggclaims_xl.analysis.errors.measures import Measure
 
 #: What a sheet sends: a number, text, None for a blank, or rows of these (or a numpy array).
 Cell: TypeAlias = Any
@@ -16,31 +18,6 @@ class Argument(NamedTuple):
     name: str
     help: str
     optional: bool = False
-
-
-class Measure(NamedTuple):
-    """A figure of the total by a method, as AGG_WHY judges it. Its function takes `method`, and broadcasts."""
-
-    #: The field of `exact`'s promise that covers it.
-    promise: Literal["probability", "tail", "premium", "quantile"]
-    #: What the function's first number is, if that says where in the distribution the figure lies.
-    at: Literal["amount", "level"] | None
-    #: The relative error from which it is far off.
-    far_off: float = 0.05
-    #: Its name in `Estimate`, if higher moments show a moment method's error in it.
-    estimate: str = ""
-    #: Then its error is judged against the smaller tail.
-    is_probability: bool = False
-    #: Whether a far lower tail matters too.
-    both_tails: bool = False
-    #: Whether it is an integral of the method's own figures, with an error of its own.
-    integrated: bool = False
-    #: Whether on a lattice it is for one step, and so differs between methods.
-    for_each_step: bool = False
-    relative_to: str = "the true value"
-    #: These take the distribution, and the model with the call's numbers, to a sentence or to nothing.
-    meaning: Callable[[Any], str] = lambda _: ""
-    objection: Callable[..., str] = lambda *_: ""
 
 
 #: For a function that only adds up, looks up or writes a text.

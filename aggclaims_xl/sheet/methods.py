@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
+from aggclaims_xl.analysis.errors.assessment import Assessment, assess
 from aggclaims_xl.language.names import Names
 from aggclaims_xl.language.numbers import for_short_texts, parse_value
 from aggclaims_xl.language.syntax import named, split_term
@@ -62,7 +63,7 @@ def require_single(model: Model) -> None:
 
 
 def solve(cell: float | str | Distribution | None, model: Model) -> Distribution:
-    """The model's distribution by the method that a cell names. AGG_WHY gives a sample's replicate in its place."""
+    """The model's distribution by the method that a cell names. An assessment may give one in its place."""
     if isinstance(cell, Distribution):
         return cell
     if (last := _LAST_FITS.get(model)) and last[0] == cell:
@@ -76,3 +77,7 @@ def solve(cell: float | str | Distribution | None, model: Model) -> Distribution
     distribution = fit(method, model, **dict(options))
     _LAST_FITS[model] = cell, distribution
     return distribution
+
+
+def assessed(cell: float | str | None, model: Model) -> Assessment:
+    return assess(read_method(cell)[0], model, solve(cell, model), solve)

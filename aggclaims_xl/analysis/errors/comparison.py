@@ -1,23 +1,17 @@
 """The methods side by side, each with its error."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Callable
 
-from aggclaims_xl.analysis.errors.estimate import Estimate
-from aggclaims_xl.errors import ClaimsError, DomainError
-from aggclaims_xl.methods.distribution import Distribution, Method
-from aggclaims_xl.methods.table import AUTO, EXACT, METHODS
+from aggclaims_xl.analysis.errors.assessment import Solve, assess
+from aggclaims_xl.analysis.errors.measures import Figure
+from aggclaims_xl.errors import ClaimsError
+from aggclaims_xl.methods.distribution import Method
+from aggclaims_xl.methods.table import EXACT, METHODS
 from aggclaims_xl.model.totals import Model, Portfolio
-from aggclaims_xl.numerics.elementwise import Array
+from aggclaims_xl.numerics.elementwise import Real
 
 
-def reference(model: Model) -> Method:
-    """The method against which others are measured."""
-    return AUTO if "correlation" in model.dependence else EXACT
-
-
-def applicable(model: Model) -> list[Method]:
+def _applicable(model: Model) -> list[Method]:
     """The methods for which the model has the makings. Those with options are left out: their error is the user's."""
     whole = model.in_full
     light = isinstance(model, Portfolio) and all(size.mgf_limit > 0 for size in model.sizes)
@@ -29,41 +23,25 @@ def applicable(model: Model) -> list[Method]:
     ]
 
 
-class Row(NamedTuple):
-    """A method's value at each point, and the true value less that. Either may be the reason that there is none."""
+def _tried(figures: Callable[[], Real]) -> Real | ClaimsError:
+    try:
+        return figures()
+    except ClaimsError as error:
+        return error
 
-    method: Method
-    values: Array | ClaimsError
-    errors: Array | ClaimsError
 
+def compared(model: Model, figure: Figure, solve: Solve) -> tuple[bool, dict[str, list[Real | ClaimsError]]]:
+    """Whether `exact` measures the errors; and each method's values and errors, or the reason that it has none."""
+    exact = _tried(lambda: figure.of(solve(EXACT.name, model)))
+    if not model.in_full or "correlation" in model.dependence:
+        model.cumulants(2)  # raises if no method can work
 
-class Comparison:
-    """One function of a `Distribution`, named by `quantity`, at some points. `solve` applies a method to the model."""
+    def row(method: Method) -> list[Real | ClaimsError]:
+        values = exact if method is EXACT else _tried(lambda: figure.of(solve(method.name, model)))
+        if isinstance(values, ClaimsError):
+            return [values, values]
+        if isinstance(exact, ClaimsError):
+            return [values, _tried(lambda: assess(method, model, solve(method.name, model), solve).error(figure))]
+        return [values, exact - values]
 
-    def __init__(self, model: Model, quantity: str, points: Array, solve: Callable[[Method], Distribution]) -> None:
-        self._model, self._quantity, self._points, self._solve = model, quantity, points, solve
-        self.methods = applicable(model)
-        self._exact = self._values(partial(solve, EXACT))
-        #: Whether the errors are measured; if not, they are estimated.
-        self.against_exact = not isinstance(self._exact, ClaimsError)
-        if not model.in_full or "correlation" in model.dependence:
-            model.cumulants(2)  # raises if no method can work
-
-    def rows(self) -> Iterator[Row]:
-        for method in self.methods:
-            values = self._exact if method is EXACT else self._values(partial(self._solve, method))
-            yield Row(method, values, values if isinstance(values, ClaimsError) else self._errors(method, values))
-
-    def _errors(self, method: Method, values: Array) -> Array | ClaimsError:
-        if not isinstance(self._exact, ClaimsError):
-            return self._exact - values
-        if not method.moments:
-            return DomainError(f"The error of {method.name} is known only against exact.")
-        estimates = self._values(partial(Estimate, method, self._model))
-        return estimates if isinstance(estimates, ClaimsError) else estimates + 0 * values
-
-    def _values(self, source: Callable[[], Distribution | Estimate]) -> Array | ClaimsError:
-        try:
-            return getattr(source(), self._quantity)(self._points)
-        except ClaimsError as error:
-            return error
+    return not isinstance(exact, ClaimsError), {method.name: row(method) for method in _applicable(model)}

@@ -9,16 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from aggclaims_xl.analysis.errors.estimate import Estimate
 from aggclaims_xl.errors import ClaimsError
-from aggclaims_xl.methods.auto import TRUSTED_ABOVE, TRUSTED_BELOW, choices
-from aggclaims_xl.methods.distribution import Distribution, Method
-from aggclaims_xl.methods.exact import Exact
+from aggclaims_xl.methods.auto import TRUSTED_ABOVE, TRUSTED_BELOW
+from aggclaims_xl.methods.distribution import Method
 from aggclaims_xl.methods.stand_ins import is_partly_known
-from aggclaims_xl.methods.table import AUTO, auto
 from aggclaims_xl.model.cumulants import Cumulants
 from aggclaims_xl.model.dependence import Contagion
-from aggclaims_xl.model.totals import Compound, Model, Portfolio, model_of
+from aggclaims_xl.model.totals import Compound, Model, Portfolio
 from aggclaims_xl.numerics.elementwise import Real, abs, clip, single
 
 #: Pentikäinen (1987, §7.4): all moment methods turn irregular above the first skewness, four-moment ones the second.
@@ -26,50 +23,17 @@ SKEWED, SKEWED_FOR_FOUR_MOMENTS = 1.0, 0.3
 LARGE_ZERO = 0.01
 #: The share of the total's variance that may come from the count's excess over Poisson's.
 OVERDISPERSED = 0.1
-#: In standard deviations: the step of a lattice, and the estimated error of the 99.5% quantile.
-COARSE_STEP, LARGE_ERROR = 0.05, 0.25
+#: The step of a lattice, in standard deviations.
+COARSE_STEP = 0.05
 #: Methods that fit a skewed family, and so need no normal limit.
 _FITTED = {"lognormal", "gamma", "translated_gamma", "inverse_gaussian", "gamma_ig", "bowers_gamma"}
-_WITHOUT_EXACT = "Use exact if the count and claim size are known in full; if not, compare methods with AGG_COMPARE."
+WITHOUT_EXACT = "Use exact if the count and claim size are known in full; if not, compare methods with AGG_COMPARE."
 ASSUMED = (
     "A part gives only its mean and sd. So as not to lose the skewness of the rest, a count like that is taken to be "
     "negative binomial, Poisson or binomial, and a line to be gamma. Give that part's skewness if you know it."
 )
-_NO_STAND_IN = (
-    "It takes the lines that are known in full by their moments too, which can miss their tail badly: a line known "
-    "only by moments can be negative under a mixing, has a skewness below −2, or has no spread. Give it in full."
-)
 _ROUNDING = 1e-12
 _ORDINALS = {3: "third", 4: "fourth", 5: "fifth"}
-
-
-@np.errstate(all="ignore")
-def diagnose(method: Method, model: Model, distribution: Distribution) -> list[str]:
-    """Every concern about the distribution that the method gave for the model; none if it can be trusted."""
-    found = [*distribution.concerns(), *outside_contagion(model)]
-    if method.moments:
-        return [*_misfits(method, model, model.cumulants(method.moments)), *found]
-    if method is not AUTO:
-        return found
-    taken = model.completed()
-    assumed = [ASSUMED] * (taken is not model)
-    if "correlation" in model.dependence:
-        return [*found, *of_marginals(model)]
-    if is_partly_known(model) and isinstance(distribution, Exact):
-        return [*assumed, *found, *of_marginals(model)]
-    if taken.in_full:
-        return ["auto chose exact.", *assumed, *found] if assumed or found else []
-    ((chosen, _, given),) = choices(taken)
-    found = [
-        *[_NO_STAND_IN] * is_partly_known(model),
-        *assumed,
-        *_left_unused(taken, given),
-        *_misfits(chosen, taken, given),
-        *found,
-    ]
-    changed = given.order > 3 and given.kurtosis != taken.cumulants(4).kurtosis
-    how = f", with the excess kurtosis taken as {given.kurtosis:.4g}" if changed else ""
-    return [f"auto chose {chosen.name}{how}.", *found] if found else []
 
 
 def outside_contagion(model: Model) -> Iterator[str]:
@@ -86,20 +50,16 @@ def outside_contagion(model: Model) -> Iterator[str]:
             yield from outside_contagion(part) if isinstance(part, Compound) else ()
 
 
-def of_marginals(model: Model) -> Iterator[str]:
-    """What `auto` says of each line that is known only by moments, where it takes that line alone."""
-    parts = () if not isinstance(model, Compound) else model.lines if is_partly_known(model) else model.outermost.parts
-    for k, part in enumerate(parts):
-        if not part.in_full and "correlation" not in part.dependence:
-            alone = model_of([part])
-            if concerns := diagnose(AUTO, alone, auto(alone)):
-                yield " ".join([f"For line {k + 1} alone:", *concerns])
-
-
-def _left_unused(model: Model, given: Cumulants) -> Iterator[str]:
+def left_unused(model: Model, given: Cumulants) -> Iterator[str]:
     """What is known of the model's parts, and does not come into the moments that `auto` was given."""
     if not isinstance(model, Compound):
         return
+    if is_partly_known(model):
+        yield (
+            "It takes the lines that are known in full by their moments too, which can miss their tail badly: a line "
+            "known only by moments can be negative under a mixing, has a skewness below −2, or has no spread. Give it "
+            "in full."
+        )
     used = given.order
     if used < min(max(line.given_moments for line in model.lines), 4):
         yield (
@@ -108,18 +68,7 @@ def _left_unused(model: Model, given: Cumulants) -> Iterator[str]:
         )
 
 
-def _misfits(method: Method, model: Model, given: Cumulants) -> list[str]:
-    remedy = "Use exact." if model.in_full else _WITHOUT_EXACT
-    faults = [
-        *_of_shape(method, model, given),
-        *(_of_lines(method, model, given) if isinstance(model, Compound) else ()),
-    ]
-    if faults := faults or [*_of_estimate(method, model)]:
-        return [*faults, remedy]
-    return []
-
-
-def _of_shape(method: Method, model: Model, given: Cumulants) -> Iterator[str]:
+def misfits(method: Method, model: Model, given: Cumulants) -> Iterator[str]:
     skewness, words = _least_skewness(model, given), "at least "
     with suppress(ClaimsError):
         skewness, words = single(model.cumulants(3).skewness), ""
@@ -141,6 +90,8 @@ def _of_shape(method: Method, model: Model, given: Cumulants) -> Iterator[str]:
         weight = f" ({10 - 6 * given.kurtosis / given.skewness**2:.3g})" if abs(given.skewness) > 1e-6 else ""
         harm = "makes the density negative far out, where the tail is cut to 0" if gap < 0 else "distorts the density"
         yield f"The weight on the gamma{weight} is so far outside 0 to 1 that it {harm}; auto avoids that."
+    if isinstance(model, Compound):
+        yield from _of_lines(method, model, given)
 
 
 def kurtosis_gap(cumulants: Cumulants) -> Real:
@@ -174,13 +125,3 @@ def _of_lines(method: Method, model: Compound[Any], given: Cumulants) -> Iterato
             f"The count is overdispersed, which gives {min(share, 1):.0%} of the total's variance. Such a total does "
             f"not tend to normal as it grows, so the expansions behind {method.name} and AGG_ERROR are only rough."
         )
-
-
-def _of_estimate(method: Method, model: Model) -> Iterator[str]:
-    with suppress(ClaimsError):
-        error = Estimate(method, model).quantile(0.995) / model.cumulants(2).sd
-        if abs(error) > LARGE_ERROR:
-            yield (
-                f"The higher moments suggest that the 99.5% quantile of {method.name} is too "
-                f"{'low' if error > 0 else 'high'} by about {abs(error):.2g} times the standard deviation."
-            )

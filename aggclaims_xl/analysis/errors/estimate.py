@@ -1,23 +1,22 @@
 """The true value less a moment method's, as the difference of their two series (Seri and Choirat 2015)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from aggclaims_xl.analysis.errors.expansions import EXPANSIONS, edgeworth
+from aggclaims_xl.analysis.errors.measures import Figure
 from aggclaims_xl.analysis.errors.series import ZERO, Polynomial, Terms, inverse, score_of_cdf
-from aggclaims_xl.errors import ClaimsError, DomainError, InputError
-from aggclaims_xl.methods.auto import choices
+from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.methods.distribution import Method
-from aggclaims_xl.methods.stand_ins import stand_ins
+from aggclaims_xl.methods.stand_ins import StandIns
 from aggclaims_xl.model.cumulants import Cumulants
-from aggclaims_xl.model.totals import Compound, Model
+from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics import normal
-from aggclaims_xl.numerics.elementwise import Real, abs, clip, real, require, where
+from aggclaims_xl.numerics.elementwise import Real, abs, clip, real, require
 
 HIGHEST_ORDER = 3
 #: Where the pieces of the three-piece NP meet, with a point within each stretch between them.
@@ -42,9 +41,14 @@ class Estimate:
                 f"{model.known_moments}. Give more."
             )
         self._mean, self._sd, shape = model.cumulants(order + 2)
-        self._true = edgeworth(*(*shape, 0.0, 0.0)[:3])
+        self._true = _series(shape)
         # Terms before the leading one cancel, and are left out with their rounding. A changed kurtosis does not.
         self._terms = range((min(leading, 2) if given else leading) - 1, order)
+
+    def of(self, figure: Figure) -> Real:
+        if not figure.measure.name:
+            raise DomainError("The moments do not show the error of this figure.")
+        return getattr(self, figure.measure.name)(figure.at)
 
     @np.errstate(all="ignore")
     def cdf(self, x: ArrayLike) -> Real:
@@ -83,28 +87,19 @@ class Estimate:
         return sum((true[k] - approximate[k] for k in self._terms), ZERO)
 
 
-def cdf_error_of_auto(model: Model, x: Real, order: int = 0) -> Real:
-    """`Estimate.cdf` for the method that `auto` gives each policy of a model known only by moments."""
-    chosen = choices(model)
-    result: Real = np.nan
-    for method, policies, cumulants in chosen:
-        try:
-            result = where(policies, Estimate(method, model, order, cumulants).cdf(x), result)
-        except ClaimsError:
-            if len(chosen) == 1:
-                raise
-    return result
-
-
-def cdf_error_of_stand_ins(model: Compound[Any], x: Real, order: int = 0) -> Real:
+class StandInEstimate(Estimate):
     """From the moments of the total that the stand-ins for its lines do not share."""
-    whole = stand_ins(model)
-    assert whole
-    order = order or max(min(model.finite_moments - 2, HIGHEST_ORDER), whole.moments - 1)
-    (mean, sd, shape), (_, _, taken) = model.cumulants(order + 2), whole.total.cumulants(order + 2)
-    true, approximate = (edgeworth(*(*each, 0.0, 0.0)[:3])[:order] for each in (shape, taken))
-    z = clip((x - mean) / sd, -normal.REACH, normal.REACH)
-    return normal.density(z) * sum((first - second)(z) for first, second in zip(true, approximate, strict=True))
+
+    def __init__(self, whole: StandIns, model: Model, order: int = 0) -> None:
+        order = order or max(min(model.finite_moments - 2, HIGHEST_ORDER), whole.moments - 1)
+        self._mean, self._sd, shape = model.cumulants(order + 2)
+        self._given = whole.total.cumulants(order + 2)
+        self._true, self._expansion = _series(shape), lambda given, _: _series(given.shape)
+        self._terms = range(order)
+
+
+def _series(shape: Sequence[Real]) -> Terms:
+    return edgeworth(*(*shape, 0.0, 0.0)[:3])
 
 
 def checked_order(order: float) -> int:

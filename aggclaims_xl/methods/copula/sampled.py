@@ -9,7 +9,7 @@ from scipy import special
 
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.copula.scores import REPLICATES, Scores
-from aggclaims_xl.methods.distribution import Distribution
+from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.methods.listed import Listed, Tail
 from aggclaims_xl.model.dependence import Copula, Mixing
 from aggclaims_xl.model.totals import Compound, Model, Part, model_of
@@ -95,6 +95,8 @@ class _Weighted(Listed):
 
 class Sampled(_Weighted):
     """The parts of a copula, or independent parts, and perhaps a mixing of their total."""
+
+    error_kind = ErrorKind.SAMPLED
 
     @np.errstate(all="ignore")
     def __init__(self, model: Compound[Any], solve: Callable[[Model], Distribution]) -> None:

@@ -2,40 +2,40 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from aggclaims_xl.analysis import haldane
-from aggclaims_xl.analysis.errors.comparison import Comparison, reference
-from aggclaims_xl.analysis.errors.estimate import Estimate, cdf_error_of_auto, cdf_error_of_stand_ins, checked_order
+from aggclaims_xl.analysis.errors.comparison import compared
+from aggclaims_xl.analysis.errors.estimate import checked_order
+from aggclaims_xl.analysis.errors.measures import CDF, QUANTILE, SF, STOP_LOSS, TVAR
 from aggclaims_xl.analysis.funnel import MOST_AMOUNTS, Funnel, count_and_moments
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
 from aggclaims_xl.language.names import Names
-from aggclaims_xl.methods.copula.sampled import Sampled
-from aggclaims_xl.methods.exact import Book, Exact
 from aggclaims_xl.methods.moments.power import HaldaneA, HaldaneB
-from aggclaims_xl.methods.table import AUTO
-from aggclaims_xl.model.totals import Compound, Model
-from aggclaims_xl.numerics.elementwise import Array, Real, single
+from aggclaims_xl.model.totals import Model
+from aggclaims_xl.numerics.elementwise import Real, single
 from aggclaims_xl.sheet.broadcast import OneModelAtATime, each_cell, over_model, sound
 from aggclaims_xl.sheet.cache import CACHE
-from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.declaration import AS_REMARKED, NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.functions.distribution import X
-from aggclaims_xl.sheet.methods import METHOD, read_method, solve
+from aggclaims_xl.sheet.methods import METHOD, assessed, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import code, read_grid, read_single
 from aggclaims_xl.sheet.tables import labelled
+from aggclaims_xl.sheet.watch import remark
 
 MOST_COMPARED = 1_000
 _QUANTITIES = Names(
     "quantity",
     (
-        ("cdf", (), "cdf"),
-        ("sf", (), "sf"),
-        ("quantile", ("VaR",), "quantile"),
-        ("tvar", (), "tvar"),
-        ("stoploss", (), "stop_loss"),
+        ("cdf", (), CDF),
+        ("sf", (), SF),
+        ("quantile", ("VaR",), QUANTILE),
+        ("tvar", (), TVAR),
+        ("stoploss", (), STOP_LOSS),
     ),
 )
 _NO_AMOUNT = InputError("Argument x: a number is needed here.")
@@ -51,30 +51,19 @@ _HALDANE: dict[str, Callable[[Model], Real]] = {
 }
 
 
-def _error_at(x: Real, cell: float | str | None, order: float | str | None, model: Model) -> Real:
+def _error_at(x: Real, order: float | str | None, method: float | str | None, model: Model) -> Real:
     if isinstance(order, str):
         raise InputError("The order must be a number: 1, 2 or 3.")
-    highest, method, distribution = checked_order(order or 0), read_method(cell)[0], solve(cell, model)
-    if method is AUTO and model.completed() is not model:
-        raise InputError(
-            "auto assumes the skewness of a part that gives only its mean and sd, so its error is not known. Give that."
-        )
-    if isinstance(distribution, Exact) and isinstance(model, Compound) and not model.in_full:
-        return cdf_error_of_stand_ins(model, x, highest)
-    if isinstance(distribution, Exact | Book | Sampled):
-        return distribution.error_bound(x)
-    if method is AUTO and not model.in_full:
-        estimate = cdf_error_of_auto(model, x, highest)
-    elif method.moments:
-        estimate = Estimate(method, model, highest).cdf(x)
-    else:
-        return solve(reference(model).name, model).cdf(x) - distribution.cdf(x)
-    # Where the method has no value, it has no error either.
-    return estimate + 0 * distribution.cdf(x)
+    highest = checked_order(order or 0)
+    return assessed(method, model).error(CDF.at_point(x), highest)
 
 
 def _error(x: Cell, method: Cell, order: Cell, *model: Cell) -> Result:
-    return over_model(_error_at, (x,), (method, order), model)
+    remark(
+        "For exact this is a bound, and for a correlation the sampling error; for a moment method it is an estimate, "
+        "and for any other measured."
+    )
+    return over_model(_error_at, (x,), (order, method), model)
 
 
 def _compare(x: Cell, quantity: Cell, *cells: Cell) -> Result:
@@ -93,23 +82,21 @@ def _compare(x: Cell, quantity: Cell, *cells: Cell) -> Result:
     if len(faults) == 1 and faults[0]:
         return faults[0]
     wanted = _QUANTITIES[read_single(quantity, "quantity")]
-    comparison = Comparison(model, wanted, points, lambda method: solve(method.name, model))
+    against_exact, rows = compared(model, wanted.at_point(points), solve)
 
-    def column(figures: Array | ClaimsError) -> list[float | str]:
+    def column(figures: Real | ClaimsError) -> list[float | str]:
         if isinstance(figures, ClaimsError):
             return [fault or code(figures) for fault in faults]
         return [
             fault or (float(figure) if np.isfinite(figure) else code(_NO_VALUE))
-            for fault, figure in zip(faults, figures, strict=True)
+            for fault, figure in zip(faults, np.ravel(figures), strict=True)
         ]
 
-    kinds = "value", "error against exact" if comparison.against_exact else "estimated error"
+    kinds = "value", "error against exact" if against_exact else "estimated error"
     places = [f" at {point:.10g}" if points.size > 1 and not np.isnan(point) else "" for point in points]
     table: list[list[Any]] = [["method", *(kind + place for place in places for kind in kinds)]]
-    for method, values, errors in comparison.rows():
-        table.append(
-            [method.name, *(cell for pair in zip(column(values), column(errors), strict=True) for cell in pair)]
-        )
+    for name, pair in rows.items():
+        table.append([name, *chain.from_iterable(zip(*map(column, pair), strict=True))])
     return table
 
 
@@ -145,8 +132,8 @@ FUNCTIONS = (
         ),
         _error,
         (250, "np2", 2, 100, 2, 6, 24, 120),
-        "For exact this is a bound, and for a correlation the sampling error; for a moment method it is an "
-        "estimate, and for any other measured.",
+        AS_REMARKED,
+        broadcast=("x", "order", "method"),
     ),
     Function(
         "AGG_COMPARE",

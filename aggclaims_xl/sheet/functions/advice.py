@@ -4,16 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from aggclaims_xl import __version__
-from aggclaims_xl.analysis.errors.diagnostics import diagnose
 from aggclaims_xl.errors import ClaimsError
 from aggclaims_xl.language.names import Names
 from aggclaims_xl.language.syntax import split_term
 from aggclaims_xl.methods.table import AUTO, METHODS, needs
-from aggclaims_xl.model.totals import Model
 from aggclaims_xl.sheet.broadcast import over_cells, sound
 from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.functions.bounds import BOUNDS, bound_concerns, is_bound
-from aggclaims_xl.sheet.methods import METHOD_NAMES, read_method, solve
+from aggclaims_xl.sheet.methods import METHOD_NAMES, assessed
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import read_grid
 from aggclaims_xl.sheet.watch import watching
@@ -33,13 +31,9 @@ def _methods() -> Result:
     return [["method", "needs", "order of error", "when to use it"], *rows]
 
 
-def _as_method(cell: float | str | None, model: Model) -> list[str]:
-    return diagnose(read_method(cell)[0], model, solve(cell, model))
-
-
-def _said(concerns: Callable[[Any, Model], list[str]], cell: float | str | None, model: Model) -> str:
+def _said(concerns: Callable[[], list[str]]) -> str:
     try:
-        return " ".join(concerns(cell, model)) or OK
+        return " ".join(concerns()) or OK
     except ClaimsError as error:
         return str(error)
 
@@ -50,16 +44,14 @@ def _verdict(cell: Any, *cells: Any) -> str:
     if name:
         _METHODS_AND_BOUNDS[name]  # raises, with the nearest name of either kind
     model = read_model(cells)
-    if not is_bound(cell):
-        return _said(_as_method, cell, model)
-    as_bound = _said(bound_concerns, cell, model)
+    as_bound = _said(lambda: bound_concerns(cell, model)) if is_bound(cell) else ""
     # esscher is both, and only the bound takes an option.
-    as_method = _said(_as_method, cell, model) if name in METHOD_NAMES and not options else as_bound
-    return (
-        as_bound
-        if as_method == as_bound
-        else f"As a method: {as_method.rstrip('.')}. As a bound: {as_bound.rstrip('.')}."
-    )
+    if as_bound and (options or name not in METHOD_NAMES):
+        return as_bound
+    as_method = _said(lambda: assessed(cell, model).concerns)
+    if as_bound in ("", as_method):
+        return as_method
+    return f"As a method: {as_method.rstrip('.')}. As a bound: {as_bound.rstrip('.')}."
 
 
 def _check(method: Cell, *model: Cell) -> Result:

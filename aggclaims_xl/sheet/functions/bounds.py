@@ -55,6 +55,8 @@ def _read_bound(cell: float | str | None) -> tuple[Bound, float]:
 
 def _bounds_at(x: Real, quantity: float | str | None, cell: float | str | None, model: Model) -> Interval:
     wanted, (bound, c0) = _QUANTITIES[quantity], _read_bound(cell)
+    if WATCH.get() and not bound.proven:
+        warn(" ".join(concerns(model, bound, c0)))
     if not isinstance(model, Portfolio) or not (bound.tilts or wanted in (Quantity.QUANTILE, Quantity.TVAR)):
         return bounds(model, x, wanted, bound, c0)
     require_single(model)
@@ -63,11 +65,7 @@ def _bounds_at(x: Real, quantity: float | str | None, cell: float | str | None, 
 
 
 def _bounds(x: Cell, quantity: Cell, bound: Cell, *model: Cell) -> Result:
-    result = over_model(_bounds_at, (x,), (quantity, bound), model, width=2)
-    if (watch := WATCH.get()) and np.isfinite(watch.tables[0].values).all():
-        *_, first_bound, first_model = watch.tables[0].arguments(0)
-        warn(" ".join(bound_concerns(first_bound, first_model)))
-    return result
+    return over_model(_bounds_at, (x,), (quantity, bound), model, width=2)
 
 
 def _read_inputs(cell: Cell) -> list[float]:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from aggclaims_xl.analysis.density import density
+from aggclaims_xl.analysis.errors import measures
 from aggclaims_xl.methods.distribution import Distribution
 from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics.elementwise import Real
 from aggclaims_xl.sheet.broadcast import over_model
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Measure, Result
-from aggclaims_xl.sheet.functions import measures
+from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
 from aggclaims_xl.sheet.methods import METHOD, solve
 from aggclaims_xl.sheet.models import MODEL
 
@@ -18,7 +18,7 @@ _D = Argument("d", "The retention on the year's total, in money, or a range of r
 
 
 def _declare(
-    name: str, summary: str, point: Argument, quantity: Callable[[Distribution, Real], Real], measure: Measure
+    name: str, summary: str, point: Argument, quantity: Callable[[Distribution, Real], Real], measure: measures.Measure
 ) -> Function:
     def at(value: Real, method: float | str | None, model: Model) -> Real:
         return quantity(solve(method, model), value)

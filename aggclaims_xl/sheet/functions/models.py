@@ -4,14 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
+from aggclaims_xl.analysis.statistics import mean, sd, shape, zero
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
-from aggclaims_xl.methods.copula.sampled import Sampled
+from aggclaims_xl.methods.distribution import Distribution
 from aggclaims_xl.model.discrete import DiscreteSize
 from aggclaims_xl.model.sizes import Size
-from aggclaims_xl.model.totals import Compound, Model, Portfolio
-from aggclaims_xl.numerics.elementwise import Real, anywhere, single
+from aggclaims_xl.model.totals import Model
+from aggclaims_xl.numerics.elementwise import Real, single
 from aggclaims_xl.sheet.broadcast import each_cell, sound
 from aggclaims_xl.sheet.claims import read_claims
 from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, VALUE, Argument, Cell, Function, Result
@@ -26,46 +25,18 @@ from aggclaims_xl.work import start_piece
 _HIGHEST = 12
 
 
-def _mean(model: Model) -> Real:
-    return model.raw_cumulants(1)[0] if isinstance(model, Compound) else model.cumulants(2).mean
-
-
-def _shape(order: int, model: Model) -> Real:
-    """The sd, the skewness or the excess kurtosis."""
-    if "correlation" in model.dependence and order <= model.known_moments:
-        sample = solve(None, model)
-        assert isinstance(sample, Sampled)
-        remark("With a correlation the mean is exact, and the other figures are sampled, to two or three digits.")
-        return sample.statistics(order)
-    cumulants = model.cumulants(order)
-    return (cumulants.sd, *cumulants.shape)[-1]
-
-
-def _sd(model: Model) -> Real:
-    if "correlation" in model.dependence:
-        return _shape(2, model)
-    if isinstance(model, Portfolio):
-        certain = model.bottom == model.top
-    else:
-        certain = isinstance(model, Compound) and not anywhere(model.raw_cumulants(2)[1] != 0)
-    return 0 * _mean(model) if certain else model.cumulants(2).sd
-
-
-def _zero(model: Model) -> Real:
-    if not (isinstance(model, Compound) and model.of_claims):
-        raise InputError("The aggregate form does not give P(S = 0).")
-    if "correlation" in model.dependence and model.in_full:
-        return solve(None, model).cdf(0.0)
-    return model.zero() + 0 * np.sign(_mean(model) if model.finite_moments else 1)
+def _sample(model: Model) -> Distribution:
+    remark("With a correlation the mean is exact, and the other figures are sampled, to two or three digits.")
+    return solve(None, model)
 
 
 _STATISTICS: dict[str, Callable[[Model], Real]] = {
-    "mean": _mean,
-    "sd": _sd,
-    "cv": lambda model: _sd(model) / _mean(model),
-    "skewness": partial(_shape, 3),
-    "excess kurtosis": partial(_shape, 4),
-    "P(S = 0)": _zero,
+    "mean": mean,
+    "sd": partial(sd, _sample),
+    "cv": lambda model: sd(_sample, model) / mean(model),
+    "skewness": partial(shape, 3, _sample),
+    "excess kurtosis": partial(shape, 4, _sample),
+    "P(S = 0)": partial(zero, _sample),
 }
 
 

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 
 from aggclaims_xl.analysis.allocation import allocate
+from aggclaims_xl.analysis.errors import measures
+from aggclaims_xl.analysis.errors.assessment import BY_MOMENTS
+from aggclaims_xl.analysis.errors.diagnostics import outside_contagion
 from aggclaims_xl.analysis.largest import Largest
 from aggclaims_xl.analysis.premiums import loaded_premium
 from aggclaims_xl.analysis.treaties import Payoff
@@ -20,13 +23,11 @@ from aggclaims_xl.numerics.elementwise import Array, Real
 from aggclaims_xl.sheet.broadcast import OneModelAtATime, each_cell, over_model, sound
 from aggclaims_xl.sheet.claims import read_numbers
 from aggclaims_xl.sheet.declaration import AS_REMARKED, NO_APPROXIMATION, Argument, Cell, Function, Result
-from aggclaims_xl.sheet.functions import measures
 from aggclaims_xl.sheet.functions.treaties import LAYER
-from aggclaims_xl.sheet.functions.verdicts import BY_MOMENTS
-from aggclaims_xl.sheet.methods import METHOD, require_single, solve
+from aggclaims_xl.sheet.methods import METHOD, assessed, require_single, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import code, read_grid, write_number
-from aggclaims_xl.sheet.watch import remark, warn
+from aggclaims_xl.sheet.watch import WATCH, remark, warn
 from aggclaims_xl.work import LEAST_OF_A_MODEL, start_piece
 
 _QUANTITIES = Names(
@@ -66,7 +67,10 @@ def _premium(principle: Cell, attachment: Cell, limit: Cell, method: Cell, *mode
 def _shares(principle: Any, *cells: Any) -> list[float | str]:
     start_piece(LEAST_OF_A_MODEL)
     sound([principle, *cells])
-    found = allocate(_read_principle(principle), read_model(cells), partial(solve, None))
+    found = allocate(_read_principle(principle), model := read_model(cells), partial(solve, None))
+    if WATCH.get():
+        # Shares with no error come from the moments alone, and owe nothing to auto.
+        warn(" ".join(assessed(None, model).concerns if found.error else outside_contagion(model)))
     if found.other_premium is not None:
         warn(
             f"The shares add up to {found.shares.sum():,.6g}, by each line's own distribution. From the total's "

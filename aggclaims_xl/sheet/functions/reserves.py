@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from aggclaims_xl.analysis.reserving import ChainLadder
+from aggclaims_xl.analysis.reserving import TOO_FEW_AGES, ChainLadder
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.language.names import Names
 from aggclaims_xl.sheet.declaration import AS_REMARKED, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.ranges import read_single, read_truth, write_number
-from aggclaims_xl.sheet.triangles import read_triangle
+from aggclaims_xl.sheet.triangles import Triangle, read_triangle
 from aggclaims_xl.sheet.watch import note, remark, warn
 from aggclaims_xl.work import spend
 
@@ -18,18 +18,17 @@ _HEADING = ["origin", "latest", "ultimate", "reserve", "standard error", "one-ye
 _UNFINISHED = 0.02
 
 
-def _reserve(cells: Cell, method: Cell, incremental: Cell) -> Result:
+def read_reserve(cells: Cell, method: Cell, incremental: Cell) -> tuple[Triangle, str]:
     name = _METHODS[read_single(method, "method") or "mack"]
-    triangle = read_triangle(cells, read_truth(incremental, "incremental", _KINDS))
+    return read_triangle(cells, read_truth(incremental, "incremental", _KINDS)), name
+
+
+def _reserve(*cells: Cell) -> Result:
+    triangle, method = read_reserve(*cells)
     spend(triangle.cumulative.size)
     ladder = ChainLadder(triangle.cumulative, triangle.place)
-    errors = ladder.mack_errors() if name == "mack" else [ladder.odp_errors()]
-    if np.isnan(errors).any():
-        note(
-            DomainError(
-                "The triangle has too few ages for a standard error: mack needs four, or more origins than ages."
-            )
-        )
+    if np.isnan(columns := ladder.figures(method)).any():
+        note(DomainError(TOO_FEW_AGES))
     for origin in np.flatnonzero(ladder.latest == 0)[:1]:
         warn(f"The origin of {triangle.place(origin, 0)} has nothing so far, so the chain ladder gives it no reserve.")
     if abs(ladder.factors[-1] - 1) > _UNFINISHED:
@@ -38,11 +37,8 @@ def _reserve(cells: Cell, method: Cell, incremental: Cell) -> Result:
             "Add a tail."
         )
     remark("The standard errors are the model's own: they leave out any tail, and any change in how claims develop.")
-    amounts = (
-        np.append(each, each.sum()) for each in (ladder.latest, ladder.ultimate, ladder.ultimate - ladder.latest)
-    )
-    rows = zip([*triangle.origins, "total"], *amounts, *errors, strict=True)
-    return [_HEADING[: 4 + len(errors)], *([origin, *map(write_number, figures)] for origin, *figures in rows)]
+    rows = zip([*triangle.origins, "total"], *columns, strict=True)
+    return [_HEADING[: 1 + len(columns)], *([origin, *map(write_number, figures)] for origin, *figures in rows)]
 
 
 FUNCTIONS = (

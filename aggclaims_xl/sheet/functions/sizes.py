@@ -1,69 +1,30 @@
 """The distribution of one claim's payment."""
 
 from collections.abc import Callable
-from typing import Any
 
-import numpy as np
-
-from aggclaims_xl.errors import DomainError, InputError
+from aggclaims_xl.analysis import one_claim
 from aggclaims_xl.language.names import Names
 from aggclaims_xl.model.severity import SizeDistribution
-from aggclaims_xl.numerics.elementwise import Real, require, where
-from aggclaims_xl.numerics.lattice import ON_ATOM
+from aggclaims_xl.numerics.elementwise import Real
 from aggclaims_xl.sheet.broadcast import over_size
 from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
-
-
-def _limited_mean(size: SizeDistribution, x: Real) -> Real:
-    return size.limited_mean(np.maximum(x, 0)) + np.minimum(x, 0)
-
-
-def _mean(size: SizeDistribution) -> Real:
-    if not size.finite_moments:
-        raise DomainError("The claim size has an infinite mean. Give it a limit.")
-    return size.moments(1)[0]
-
-
-def _excess(size: SizeDistribution, x: Real) -> Real:
-    return where(x > 0, size.excess(np.maximum(x, 0)), _mean(size) - x)
-
-
-def _exposure(size: SizeDistribution, x: Real) -> Real:
-    return require(np.minimum(_limited_mean(size, x) / _mean(size), 1), x >= 0, "An exposure curve starts at 0.")
-
-
-def _pdf(size: SizeDistribution, x: Real) -> Real:
-    if size.components:
-        return size.pdf(x)
-    atoms = size.atoms
-    place = atoms.count_up_to(x)
-    amounts, probabilities = np.append(0.0, atoms.values), np.append(size.zero, atoms.probabilities)
-    return probabilities[place] * (abs(x - amounts[place]) <= ON_ATOM * x)
-
 
 _QUANTITIES: Names[Callable[[SizeDistribution, Real], Real]] = Names(
     "quantity",
     (
         ("cdf", (), SizeDistribution.cdf),
         ("sf", ("survival",), SizeDistribution.sf),
-        ("pdf", ("density",), _pdf),
+        ("pdf", ("density",), one_claim.pdf),
         ("quantile", ("VaR",), SizeDistribution.quantile),
-        ("limited_mean", ("lev", "limited expected value"), _limited_mean),
-        ("excess", ("stoploss",), _excess),
-        ("exposure", (), _exposure),
+        ("limited_mean", ("lev", "limited expected value"), one_claim.limited_mean),
+        ("excess", ("stoploss",), one_claim.excess),
+        ("exposure", (), one_claim.exposure),
     ),
 )
 
 
-def _at(x: Real, quantity: float | str | None, size: Any) -> Real:
-    function = _QUANTITIES[quantity]
-    if not isinstance(size, SizeDistribution):
-        raise InputError("AGG_SIZE needs the claim size's whole distribution, not only its moments.")
-    return function(size, x)
-
-
 def _size(x: Cell, quantity: Cell, size: Cell, *ranges: Cell) -> Result:
-    return over_size(_at, x, quantity, size, ranges)
+    return over_size(lambda x, name, size: _QUANTITIES[name](one_claim.known(size), x), x, quantity, size, ranges)
 
 
 FUNCTIONS = (

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from aggclaims_xl.analysis.errors import measures
 from aggclaims_xl.analysis.premiums import layer_sd
 from aggclaims_xl.analysis.treaties import MOST_DRAWS, random_totals, reinstatement_premium
 from aggclaims_xl.errors import DomainError, InputError
@@ -12,11 +13,11 @@ from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics.elementwise import Real
 from aggclaims_xl.sheet.broadcast import each_cell, over_model, sound
 from aggclaims_xl.sheet.claims import read_rates
-from aggclaims_xl.sheet.declaration import Argument, Cell, Function, Result
-from aggclaims_xl.sheet.functions import measures
-from aggclaims_xl.sheet.methods import METHOD, solve
+from aggclaims_xl.sheet.declaration import AS_REMARKED, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.methods import METHOD, assessed, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import read_grid, write_grid
+from aggclaims_xl.sheet.watch import WATCH, remark, warn
 
 LAYER = (
     Argument("attachment", "The year's total above which the layer pays, or a range of them."),
@@ -62,7 +63,14 @@ def _random(n: Cell, seed: Cell, method: Cell, *model: Cell) -> Result:
     count, start, name, *rest = sound(next(cells))
     if not (isinstance(count, float) and isinstance(start, float)):
         raise InputError("n and seed must be numbers.")
-    return write_grid(random_totals(solve(name, read_model(rest)), count, start)[:, None])
+    assessment = assessed(name, read_model(rest))
+    draws = random_totals(assessment.total, count, start)
+    if WATCH.get():
+        verdict = assessment.verdict(measures.FAR_QUANTILE, float(assessment.total.draws(np.array([0.995]))[0]))
+        (warn if verdict.warns else remark)(
+            f"{verdict.text} That is of the 99.5% quantile, which the draws follow to about four digits."
+        )
+    return write_grid(draws[:, None])
 
 
 FUNCTIONS = (
@@ -114,6 +122,6 @@ FUNCTIONS = (
         ),
         _random,
         (3, 1, "wilson_hilferty", 100, 2, 6, 24),
-        "The draws are as accurate as the method's quantiles; those of exact to about four digits.",
+        AS_REMARKED,
     ),
 )

@@ -1,20 +1,20 @@
 """AGG_WHY: the cause of a call's first error, or else a warning, or else how accurate its result is."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from aggclaims_xl.analysis.errors.assessment import Assessment, Verdict
+from aggclaims_xl.analysis.errors.measures import PDF, Figure, Measure
 from aggclaims_xl.errors import ClaimsError, InputError
 from aggclaims_xl.language.names import Names
-from aggclaims_xl.methods.exact import Exact
-from aggclaims_xl.sheet.calls import own_fault, run
-from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, NUM, VALUE, Argument, Cell, Function, Measure, Result
-from aggclaims_xl.sheet.functions import verdicts
-from aggclaims_xl.sheet.functions.measures import PDF
-from aggclaims_xl.sheet.methods import read_method, solve
+from aggclaims_xl.model.totals import Compound
+from aggclaims_xl.sheet.calls import NO_RESULT, own_fault, run
+from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, NUM, VALUE, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.methods import assessed
 from aggclaims_xl.sheet.ranges import is_blank, read_single
 from aggclaims_xl.sheet.watch import Table, Watch, watching
 from aggclaims_xl.work import TooMuchWork, start_piece
@@ -22,7 +22,6 @@ from aggclaims_xl.work import TooMuchWork, start_piece
 #: Of a larger result, so many evenly spaced cells are looked into for warnings.
 _MOST_JUDGED = 25
 _NOT_ASSESSED = "Not assessed: the call has a result, but nothing is known of its accuracy."
-_NO_RESULT = "There is no result for these inputs. Check that each is within its range."
 
 
 def _why(functions: Names[Function], name: Cell, *cells: Cell) -> Result:
@@ -46,9 +45,15 @@ def _why(functions: Names[Function], name: Cell, *cells: Cell) -> Result:
         return result
     if watch.warnings:
         return " ".join(watch.warnings)
-    if isinstance(function.accuracy, Measure):
-        return _judged(function.accuracy, watch.tables[0])
-    return f"OK. {said}" if (said := watch.remark or function.accuracy) else _NOT_ASSESSED
+    if watch.tables and "method" in _names(function, watch.tables[0]):
+        return _judged(function.accuracy or watch.remark, watch.tables[0])
+    said = watch.remark or function.accuracy
+    return f"OK. {said}" if said and isinstance(said, str) else _NOT_ASSESSED
+
+
+def _names(function: Function, table: Table) -> Sequence[str]:
+    """Those of the table's arguments before the model."""
+    return function.broadcast or [argument.name for argument in function.arguments[: table.leading]]
 
 
 def _place(row: int, column: int, rows: int, columns: int) -> str:
@@ -60,12 +65,12 @@ def _cause(function: Function, watch: Watch) -> str:
     for table in watch.tables:
         if (bad := np.flatnonzero(~np.isfinite(table.values).all(axis=1))).size:
             return _cause_in(function, table, int(bad[0]))
-    return str(watch.refusal or _NO_RESULT)
+    return str(watch.refusal or NO_RESULT)
 
 
 def _cause_in(function: Function, table: Table, index: int) -> str:
     """One cell worked out alone is refused in words, where among others it was only left empty."""
-    names = function.broadcast or [argument.name for argument in function.arguments[: table.leading]]
+    names = _names(function, table)
     given: list[Any] = []
     try:
         given.extend(table.arguments(index))
@@ -74,26 +79,29 @@ def _cause_in(function: Function, table: Table, index: int) -> str:
         return f"Argument {names[len(given)]}: {error}" if len(given) < len(names) else str(error)
     if "bound" in names:
         return "This bound says nothing here, or nothing on one side. Choose best, or an amount nearer the mean."
-    if "method" not in names:
-        return _NO_RESULT
-    cell, model = given[names.index("method")], given[-1]
-    if isinstance(total := solve(cell, model), Exact) and function.accuracy is PDF and total.only_atoms:
-        return "The total has only atoms, too few here to make a density. Use AGG_DENSITY, which smooths them."
-    if isinstance(total, Exact):
-        return (
-            "exact cannot reach the accuracy that it promises here: the amount is too far out in a tail, or the total "
-            "has detail too fine for its range. AGG_BOUNDS may enclose the result, or use fft with a step."
-        )
-    return " ".join([f"{read_method(cell)[0].name} has no value here.", *(total.concerns() or ["Try auto."])])
+    return assessed(*given[-2:]).no_value(function.accuracy is PDF) if "method" in names else NO_RESULT
 
 
-def _judged(measure: Measure, table: Table) -> str:
+def _verdict(accuracy: Measure | str, table: Table, index: int, assessments: dict[Hashable, Assessment]) -> Verdict:
+    *numbers, cell, model = table.arguments(index)
+    # Cells that differ only in their numbers share the search for concerns.
+    key = cell, model.key if isinstance(model, Compound) else index
+    assessment = assessments.setdefault(key, assessed(cell, model))
+    if isinstance(accuracy, str):
+        text = " ".join(assessment.concerns) or accuracy or _NOT_ASSESSED
+        return Verdict(text, warns=text != accuracy)
+    figure = Figure(accuracy, lambda total: table.compute(*numbers, total, model), *numbers[:1])
+    return assessment.verdict(figure, table.values[index, 0])
+
+
+def _judged(accuracy: Measure | str, table: Table) -> str:
     cells = np.unique(np.linspace(0, len(table.values) - 1, _MOST_JUDGED).round().astype(int)).tolist()
-    found: list[verdicts.Verdict] = []
+    found: list[Verdict] = []
+    assessments: dict[Hashable, Assessment] = {}
     with suppress(TooMuchWork):
         for index in cells:
             start_piece(0)
-            found.append(verdicts.judge(measure, table.compute, [*table.arguments(index)], table.values[index, 0]))
+            found.append(_verdict(accuracy, table, index, assessments))
             if found[-1].warns:
                 return _place(index // table.shape[1], index % table.shape[1], *table.shape) + found[-1].text
     if not found:

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from aggclaims_xl import faults
+from aggclaims_xl.analysis.errors.measures import Measure
 from aggclaims_xl.methods.exact.distribution import Exact
 from aggclaims_xl.sheet import FUNCTIONS, call
 from aggclaims_xl.sheet.broadcast import over_model
 from aggclaims_xl.sheet.calls import run
-from aggclaims_xl.sheet.declaration import AS_REMARKED, Function, Measure
+from aggclaims_xl.sheet.declaration import AS_REMARKED, Function
 from aggclaims_xl.sheet.functions.why import declare
 from aggclaims_xl.sheet.methods import solve
 
@@ -45,6 +46,8 @@ LAYER = "pareto(shape=1.2, scale=100, deductible=50, limit=100)"
         (("AGG_TVAR", 0.99, "normal", "aggregate", 1e6, 1e5), "two moments only"),
         (("AGG_QUANTILE", 0.9, "np2", 0.5, 2, 6, 24), "skewness"),
         (("AGG_BOUNDS", 250, "sf", "esscher_asymptotic", *GAMMA), "not a proof"),
+        (("AGG_BOUNDS", 250, "sf", ["best", "esscher_asymptotic"], *GAMMA), "not a proof"),
+        (("AGG_RANDOM", 3, 1, "normal", 2, GAMMA[1]), "Use exact"),
         (("AGG_QUANTILE", 0.6, None, 100, 2, 6), "Not assessed"),
         (("AGG_ALLOCATE", "tvar(0.99)", *MOMENTS), "Not assessed"),
     ],
@@ -80,7 +83,7 @@ def test_accuracy(cells, words):
 def test_every_function(name):
     example = FUNCTIONS[name].example
     why, failed = call("AGG_WHY", name, *example), "#" in str(call(name, *example))
-    if example[1:] == ("np2", *MOMENTS):
+    if example[1:] == ("np2", *MOMENTS) or example[2:] == ("wilson_hilferty", *MOMENTS):
         assert "Not assessed" in why and not why.startswith("OK")
     else:
         assert why.startswith("In row" if failed else "OK")
@@ -95,7 +98,7 @@ def test_a_new_function_is_judged_by_what_it_declares():
             return over_model(mean_excess, (x,), (method,), model)
 
         new = Function("AGG_NEW", "", FUNCTIONS["AGG_SF"].arguments, compute, (), accuracy)
-        return run(declare({new.name: new}), (new.name, 20, "normal", 2, "gamma(shape=2, scale=1)"))
+        return run(declare({new.name: new}), (new.name, 260, "normal", 100, "gamma(shape=2, scale=1)"))
 
     assert why(Measure("premium", "amount")).endswith("Use exact.")
     assert why(AS_REMARKED).startswith("Not assessed")
