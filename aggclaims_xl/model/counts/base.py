@@ -104,7 +104,11 @@ class CountDistribution(Count):
         """Independent draws of N."""
 
     def factorial_cumulants(self, order: int) -> list[Real]:
-        return self.log_pgf_derivatives(np.float64(0), order)
+        slopes = self.log_pgf_derivatives(np.float64(0), order)
+        # A list that stops early makes G a polynomial, of that degree or less.
+        if len(slopes) < order and abs(self.log_pgf_derivatives(np.float64(-0.5), order)[-1] / slopes[-1] - 1) > 1e-12:
+            raise DomainError(f"This count gives only {len(slopes)} of its moments. Use exact.")
+        return slopes
 
     @property
     def fewest(self) -> float:

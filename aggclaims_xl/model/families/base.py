@@ -6,6 +6,7 @@ from types import ModuleType
 
 import numpy as np
 
+from aggclaims_xl.errors import DomainError
 from aggclaims_xl.model.cumulants import log_derivatives
 from aggclaims_xl.numerics.elementwise import Array, Real, single, where
 from aggclaims_xl.numerics.inversion import by_table, match_score
@@ -96,7 +97,9 @@ class Family(ABC):
 
     def landmarks(self) -> Array:
         """Amounts between which the density is smooth, but for a power of the distance to `pole`."""
-        return np.asarray(self.at_score(SCORES))
+        if np.abs(self.log_sf(np.float64(self.low))) > 1e-9:
+            raise DomainError(f"{type(self).__name__} does not start at {self.low:g}, as its definition says it does.")
+        return np.append(self.at_score(SCORES), self.breaks)
 
     def quantile(self, z: Real) -> Real:
         """The quantile at Φ(z)."""

@@ -1,6 +1,7 @@
 """The one table of worksheet functions. Each is declared beside the code that computes it."""
 
 from aggclaims_xl.sheet.declaration import Function
+from aggclaims_xl.sheet.definitions import check_all
 from aggclaims_xl.sheet.functions import (
     accuracy,
     advice,
@@ -36,3 +37,4 @@ FUNCTIONS: dict[str, Function] = {
     for function in module.FUNCTIONS
 }
 FUNCTIONS["AGG_WHY"] = why.declare(FUNCTIONS)
+check_all(FUNCTIONS.values())
