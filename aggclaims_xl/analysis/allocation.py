@@ -72,7 +72,7 @@ def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
     if model.in_full and isinstance(total, Exact) and not needs_convolution(model):
         assert not isinstance(principle, StandardDeviation)
         return _exact_shares(principle, total, model, premium)
-    if not (found := _of_stand_ins(principle, model, auto)):
+    if not (found := _of_stand_ins(principle, total, model, auto)):
         if any(isinstance(node, Contagion) for node in model.wrappers):
             raise InputError(
                 "With a contagion, this principle cannot share these lines. Give each line's count and claim size in "
@@ -86,11 +86,11 @@ def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
     return found._replace(shares=found.shares + gap * margins / margins.sum())
 
 
-def _of_stand_ins(principle: Principle, model: Compound[Any], auto: Solve) -> Allocation | None:
+def _of_stand_ins(principle: Principle, total: Distribution, model: Compound[Any], auto: Solve) -> Allocation | None:
     """None where the lattices do not settle; and under a mixing alone, where they take long and a sample will do."""
     if model.in_full or "correlation" in model.dependence or model.dependence == {"mixing"}:
         return None
-    if whole := stand_ins(model):
+    if whole := total.stand_ins or stand_ins(model):
         with suppress(DomainError):
             found = allocate(principle, whole.total, auto)
             return found._replace(shares=found.shares + np.add.reduceat(whole.shifts, _starts(model)))

@@ -7,13 +7,12 @@ negative, a distribution that reaches below 0 is moved up, and the total is move
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.auto import choices
 from aggclaims_xl.methods.distribution import Distribution, ErrorKind
-from aggclaims_xl.methods.exact import Exact, exact_total
+from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.methods.moments.fitted import Fitted
 from aggclaims_xl.model.component import Component
 from aggclaims_xl.model.continuous import covered
@@ -28,7 +27,7 @@ from aggclaims_xl.model.severity import SizeDistribution, assembled
 from aggclaims_xl.model.sizes import Size
 from aggclaims_xl.model.totals import Compound, Model, Part, model_of
 from aggclaims_xl.numerics import standard_gamma
-from aggclaims_xl.numerics.elementwise import Array, Real, real, single
+from aggclaims_xl.numerics.elementwise import Array, Real, single
 
 #: A distribution is followed between these normal scores, to tails of 1e-12.
 _SCORES = np.arange(-7, 7.1, 0.5)
@@ -48,9 +47,7 @@ class StandIns(NamedTuple):
     moments: int
 
     def solve(self) -> Distribution:
-        total = exact_total(self.total)
-        assert isinstance(total, Exact)
-        total = _Shifted(total, shift) if (shift := float(self.shifts.sum())) else total
+        total = Exact(self.total, shift=float(self.shifts.sum()))
         total.stand_ins, total.error_kind = self, ErrorKind.ESTIMATED
         return total
 
@@ -180,50 +177,3 @@ class _Between(Family):
         beside = self._anchor + reach * np.append(-TOWARDS_END[:16], TOWARDS_END[:16])
         amounts = np.unique(np.concatenate([[self.low], self._amounts, beside]))
         return amounts[(amounts >= self.low) & (amounts <= self.high)]
-
-
-class _Shifted(Exact):
-    def __init__(self, total: Exact, shift: float) -> None:
-        self._total, self._shift, self.promise = total, shift, total.promise
-
-    @property
-    def nbytes(self) -> int:
-        return self._total.nbytes
-
-    def _cdf(self, x: Real) -> Real:
-        return self._total.cdf(x - self._shift)
-
-    def _sf(self, x: Real) -> Real:
-        return self._total.sf(x - self._shift)
-
-    def _pdf(self, x: Real) -> Real:
-        return self._total.pdf(x - self._shift)
-
-    def _quantile(self, p: Real) -> Real:
-        return self._total.quantile(p) + self._shift
-
-    def draws(self, levels: Array) -> Array:
-        return self._total.draws(levels) + self._shift
-
-    def error_bound(self, x: ArrayLike) -> Real:
-        return self._total.error_bound(real(x) - self._shift)
-
-    def sf_within(self, x: Array, slack: Real, share: Real = 1e-3) -> tuple[Array, Array]:
-        return self._total.sf_within(x - self._shift, slack, share)
-
-    def premiums_within(self, x: Array, slack: Array) -> Array:
-        rows = self._total.premiums_within(x - self._shift, slack)
-        rows[0] += self._shift
-        return rows
-
-    def _premium_beside(self, retention: Real, other: Real) -> Real:
-        return self._total._premium_beside(retention - self._shift, np.abs(other))
-
-    def _layer(self, attachment: Real, top: Real) -> Real:
-        return self._total.layer(attachment - self._shift, top - attachment)
-
-    def layer_sd(self, attachment: ArrayLike, limit: ArrayLike) -> Real:
-        return self._total.layer_sd(real(attachment) - self._shift, limit)
-
-    def concerns(self) -> list[str]:
-        return self._total.concerns()

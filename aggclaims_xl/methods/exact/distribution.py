@@ -27,8 +27,10 @@ MOST_LEVELS = 20_000
 ALWAYS_ZERO = "No claim exceeds the deductible, so the total is always 0 and every premium is 0. Check the deductible."
 #: The cdf at a larger amount is taken to be that here, and the tail between counts as error.
 _FAR = 1e150
-#: A node of an integral is read to the first figure times its slack, and is refused beyond the second.
-_OF_OTHERS, _OF_ATOMS, _OF_LISTS = (1, 300), (10, 300), (30, 9_000)
+#: An integral bears so many times the error that it asks for, at a few of its nodes.
+_BORNE = 300
+#: The relative error aimed at in the variance of a layer.
+_OF_ATOMS, _OF_LISTS = 1e-7, 3e-7
 #: A lower tail is aimed at to this relative accuracy, though none is promised.
 _LOWER_TAIL_AIM = 1e-4
 #: A level must be this many times the least lower tail above P(S = 0) for its quantile to be sought.
@@ -57,14 +59,14 @@ def exact_total(model: Compound[Any]) -> Distribution:
 
 
 class Exact(Distribution):
-    """For a total in which some claim can pay: results within a promised accuracy, or none."""
+    """For a total in which some claim can pay, plus any `shift`: results within a promised accuracy, or none."""
 
     error_kind = ErrorKind.NUMERICAL
     has_fine_detail = True
 
     @np.errstate(all="ignore")
-    def __init__(self, model: Compound[Any], tails: Tails | None = None) -> None:
-        self._model, self._tails = model, (tails := tails or tails_of(model))
+    def __init__(self, model: Compound[Any], tails: Tails | None = None, shift: float = 0.0) -> None:
+        self._model, self._tails, self._shift = model, (tails := tails or tails_of(model)), shift
         self.aim, self.promise, self.only_atoms, self.span = tails.aim, tails.promise, tails.only_atoms, tails.span
         #: P(S = 0).
         self.zero = tails.zero
@@ -79,11 +81,11 @@ class Exact(Distribution):
     @property
     @np.errstate(all="ignore")
     def rough(self) -> "Exact":
-        return self._rough.get(None, lambda: Exact(self._model, self._tails.rough()))
+        return self._rough.get(None, lambda: Exact(self._model, self._tails.rough(), self._shift))
 
     @property
     def jumps(self) -> Jumps:  # type: ignore[override]
-        return self._tails.jumps
+        return Jumps() if self._shift else self._tails.jumps
 
     @property
     def shared_accuracy(self) -> Accuracy:
@@ -96,8 +98,13 @@ class Exact(Distribution):
     def _is_listed(self) -> bool:
         return self.promise.quantile >= LISTED.promise.quantile
 
+    @property
+    def _variance_aim(self) -> float:
+        """A premium's error bound is at its worst just beside an atom, where an integral has next to no weight."""
+        return _OF_LISTS if self._is_listed else _OF_ATOMS if self.jumps.amounts.any() else super()._variance_aim
+
     def sf_within(self, x: Array, slack: Real, share: Real = 1e-3) -> tuple[Array, Array]:
-        slack, share = slack + 0 * x, np.maximum(share, self.aim.tail / 10) + 0 * x
+        x, slack, share = x - self._shift, slack + 0 * x, np.maximum(share, self.aim.tail / 10) + 0 * x
         reading = self._tails.read(x, PROBABILITY, lambda r, places: share[places] * r.upper + slack[places])
         reading = self._tails.never_unknown(reading, x, PROBABILITY)
         return np.where(x < 0, 1.0, reading.upper), reading.error
@@ -106,6 +113,7 @@ class Exact(Distribution):
         def tolerance(reading: Reading, _: Array) -> Array:
             return np.minimum(self.aim.probability, _LOWER_TAIL_AIM * (reading.lower + self.zero))
 
+        x = x - self._shift
         reading = self._tails.read(np.minimum(x, _FAR), PROBABILITY, tolerance)
         reading.roundoff += reading.upper * (x > _FAR)
         cdf = np.where(reading.upper < 0.5, 1 - reading.upper, reading.lower + self.zero)
@@ -134,7 +142,7 @@ class Exact(Distribution):
                 x < 0, 1.0, np.where(reading.error <= allowed(reading, self.promise), reading.upper, np.nan)
             )
 
-        return flat(sf, x)
+        return flat(sf, x - self._shift)
 
     def _pdf(self, x: Real) -> Real:
         tails = self._tails
@@ -154,13 +162,12 @@ class Exact(Distribution):
             on_lattice = steps_below(x, self.span) == -steps_below(-x, self.span)
             return np.where(x == 0, self.zero, np.where(on_lattice, density * self.span, 0.0))
 
-        return flat(pdf, x)
+        return flat(pdf, x - self._shift)
 
     def _premiums(self, x: Array, tolerance: Tolerance) -> Reading:
-        paid = np.maximum(x, 0)
-        reading = self._tails.read(paid, PREMIUM, tolerance)
-        reading.lower += x - paid
-        reading.upper -= x - paid
+        reading = self._tails.read(np.maximum(x - self._shift, 0), PREMIUM, tolerance)
+        reading.lower += np.minimum(x, self._shift)
+        reading.upper += np.maximum(self._shift - x, 0)
         return reading
 
     def premiums_within(self, x: Array, slack: Array) -> Array:
@@ -173,7 +180,7 @@ class Exact(Distribution):
 
     def _premium_beside(self, retention: Real, other: Real) -> Real:
         """A stop-loss premium, as accurate as it needs to be once the other amount is added to it."""
-        others = np.ravel(other + 0 * retention)
+        others = np.ravel(np.abs(other) + 0 * retention)
 
         def stop_loss(x: Array) -> Array:
             reading = self._premiums(x, lambda r, places: self._allowance(r.upper + others[places], self.aim))
@@ -210,8 +217,10 @@ class Exact(Distribution):
             # A thin layer needs more digits of each end than a stop-loss premium does, and a far top fewer.
             end = np.ravel(top)
             premium, error, size = found = self._layer_and_error(start, end, np.abs(end) + np.abs(start))
+            before = np.full(start.size, np.inf)
             for ratio in _REFINEMENTS:
-                if (short := error > ratio * self._allowance(premium, self.aim)).any():
+                if (short := (error > ratio * self._allowance(premium, self.aim)) & (error < before)).any():
+                    before = error.copy()
                     # While the error hides the premium, it is not yet known how many digits that will take.
                     wanted = self._allowance(np.maximum(premium - error, 0), self.aim)
                     wanted = np.where(error < premium / 2, wanted, np.maximum(error / 1e4, 1e-14 * size))
@@ -247,12 +256,9 @@ class Exact(Distribution):
     def _layer_within(self, attachment: Array, top: Array, slack: Array) -> Array:
         top, slack = (np.broadcast_to(value, attachment.shape).ravel() for value in (top, slack))
 
-        # A bound is at its worst just beside an atom, where an integral has next to no weight.
-        eased, borne = _OF_LISTS if self._is_listed else _OF_ATOMS if self.jumps.amounts.any() else _OF_OTHERS
-
         def layer(start: Array) -> Array:
-            premium, error, size = self._layer_and_error(start, top, slack * eased)
-            return np.where(error <= borne * slack + self._tails.finest_premium * size, np.maximum(premium, 0), np.nan)
+            premium, error, size = self._layer_and_error(start, top, slack)
+            return np.where(error <= _BORNE * slack + self._tails.finest_premium * size, np.maximum(premium, 0), np.nan)
 
         return np.asarray(flat(layer, attachment))
 
@@ -261,9 +267,9 @@ class Exact(Distribution):
         if unlimited.any() and model.finite_moments > 1:
             # A heavy tail fades too slowly to integrate, so take what stays below the layer from the whole.
             whole, variance_of_whole = model.raw_cumulants(2)
-            retention = np.maximum(attachment[unlimited], 0)
-            premium = self._stop_loss(retention)
-            rest = variance_of_whole - self.layer_sd(0, retention) ** 2 - 2 * premium * (retention - whole + premium)
+            retention = np.maximum(attachment[unlimited] - self._shift, 0)
+            premium, below = self._stop_loss(retention + self._shift), self.layer_sd(self._shift, retention) ** 2
+            rest = variance_of_whole - below - 2 * premium * (retention - whole + premium)
             variance[unlimited] = np.where(rest > _LEAST_SHARE_OF_VARIANCE * variance_of_whole, rest, np.nan)
         if (left := np.isnan(variance)).any():
             variance[left] = super()._layer_variance(attachment[left], top[left], mean[left])
@@ -271,7 +277,7 @@ class Exact(Distribution):
 
     @np.errstate(all="ignore")
     def draws(self, levels: Array) -> Array:
-        totals = draws(self.rough._tails, levels)
+        totals = draws(self.rough._tails, levels) + self._shift
         if (beyond := np.isnan(totals)).any():
             totals[beyond] = self._quantile(levels[beyond])
         return totals
@@ -288,7 +294,7 @@ class Exact(Distribution):
         sought = np.flatnonzero(np.isnan(result) & (below > _CLEAR_OF_ZERO * self._tails.least_lower_tail))
         if sought.size:
             result[sought] = quantiles(self._tails, below[sought], 1 - p[sought])
-        return result
+        return result + self._shift
 
     @np.errstate(all="ignore")
     def concerns(self) -> list[str]:

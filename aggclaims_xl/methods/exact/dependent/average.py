@@ -12,8 +12,8 @@ from aggclaims_xl.numerics.elementwise import Array, Real
 
 #: What an average may leave out, as a share of its result.
 LEFT_OUT = 1e-9
-#: The error of a probability that is read only for its size, and how often a reading is then made again at most.
-_FIRST_LOOK, _REFINEMENTS = 1e-5, 4
+#: How often a reading is made again at most.
+_REFINEMENTS = 4
 #: The relative error aimed at in a tail, and the least density that is worked out, times the amount.
 _TAIL_AIM, _LEAST_DENSITY = 3e-7, 1e-12
 #: Each reading aims this many times as close as the tolerance that the one before suggests.
@@ -27,6 +27,9 @@ def upper_share(reading: Reading) -> Array:
 
 
 class Average(Tails):
+    #: The error of a probability that is read only for its size, which shows what the tolerance is.
+    _first_look = 1e-5
+
     def __init__(self, model: Compound[Any], *parts: Tails) -> None:
         super().__init__(model)
         self.promise = with_dependence(*(part.promise for part in parts))
@@ -53,7 +56,7 @@ class Average(Tails):
         return reading
 
     def read(self, x: Array, quantity: Quantity, tolerance: Tolerance) -> Reading:
-        slack = _FIRST_LOOK * (self.unit if quantity == PREMIUM else quantity == PROBABILITY) + np.zeros(x.size)
+        slack = self._first_look * (self.unit if quantity == PREMIUM else quantity == PROBABILITY) + np.zeros(x.size)
         best, places = self.read_within(x, quantity, slack), np.arange(x.size)
         for _ in range(_REFINEMENTS):
             reading = best.at(places)

@@ -1,6 +1,7 @@
 """The tails of a total with a contagion: an average over the mean counts."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -110,10 +111,11 @@ class Contagious(Solver):
         return super().nbytes + sum(tails.nbytes for tails in self._kept.values())
 
     def read(self, x: Array, quantity: Quantity, tolerance: Tolerance) -> Reading:
-        try:
-            best = super().read(x, quantity, tolerance)
-        except DomainError:
-            best = Reading.unknown(x.size)
+        best = Reading.unknown(x.size)
+        # The density of a list leaves out its atoms, and only the nodes find all of those.
+        if not (quantity == DENSITY and self.plan.listed and not self.span):
+            with suppress(DomainError):
+                best = super().read(x, quantity, tolerance)
         tolerated = self.promise.probability / self.aim.probability * tolerance(best, np.arange(x.size))
         if (short := np.flatnonzero(~(best.error <= tolerated) & ~np.isnan(x))).size:
             by_nodes = self._kept.get(None, self._by_nodes)

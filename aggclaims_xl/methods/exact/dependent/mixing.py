@@ -129,6 +129,9 @@ class OverMixing(Average):
 class MixedPlusIndependent(Average):
     """The sum of a mixed total X, which has a density above 0, and an independent total Y: Y's tail averaged over X."""
 
+    #: A rougher look takes nearly as long.
+    _first_look = 1e-11
+
     def __init__(self, model: Compound[Any], mixed: OverMixing, others: Tails) -> None:
         super().__init__(model, mixed, others)
         self._mixed, self._others = mixed, others

@@ -116,7 +116,7 @@ class Panel:
 
     @cached_property
     def _side_lobes(self) -> SideLobes:
-        return self._plan.ripples.near(self._total.with_few_claims(), self.contour.theta, self._low)
+        return self._plan.ripples.near(self._total, self.contour.theta, self._low, self._plan.large)
 
     def _solution(self, level: Level) -> Series | Grid:
         if level not in self._solved:

@@ -138,7 +138,8 @@ class Plan:
     def _place_total(self) -> None:
         sizes = self.portfolio.sizes
         typical, large = np.transpose(list(map(_typical_and_largest, sizes, self._paying)))
-        self._large = float(large.max())
+        #: About the largest claim of a year.
+        self.large = float(large.max())
         #: A first guess at the size of the total.
         self.unit = float(typical @ self._paying / min(sum(self._paying), 1))
         #: The total is below the origin hardly ever, and below `start` with a probability under FLOOR.
@@ -214,7 +215,7 @@ class Plan:
 
     def cap(self, high: float) -> float:
         """A claim this large takes the total well beyond `high`, whatever the others do."""
-        cap = _CAP_BEYOND * (high - self.origin) + (2 * self._large if self.origin else 0.0)
+        cap = _CAP_BEYOND * (high - self.origin) + (2 * self.large if self.origin else 0.0)
         return float(multiples(np.ceil(cap / self.span) + 1, self.span)) if self.span else cap
 
     def lattice_step(self, high: float, least: float) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from aggclaims_xl.methods.exact.series.peaks import Cuts, Profile, has_peaks
 from aggclaims_xl.methods.exact.series.side_lobes import damping_of_atoms, side_lobes_of_atoms, side_lobes_of_count
 from aggclaims_xl.methods.exact.transform.capped import CappedLine
+from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.model.atoms import NO_MASSES, Masses
 from aggclaims_xl.model.totals import Portfolio
 from aggclaims_xl.numerics.elementwise import Array, Real, single
@@ -24,6 +25,8 @@ _NEGLIGIBLE = 1e-18
 _FEW = 2.5
 #: The share of the claims that an amount holds on average which are relied on to damp its ripples.
 _RELIED_ON = 0.6
+#: A contagion is relied on for this share of what it would take to reach an amount by itself.
+_OF_CONTAGION = 0.3
 #: Frequencies, in units of the first at which a density's peaks can be in phase, at which they are taken to be.
 _LADDER = 1.25 ** np.arange(90)
 
@@ -198,14 +201,19 @@ class Ripples:
             self._found[index] = _LineRipples(self._portfolio, line, self._span_of_atoms)
         return self._found[index]
 
-    def near(self, lines: list[CappedLine], theta: float, low: float) -> SideLobes:
-        """Those that matter at amounts from `low` on."""
-        lines = [line.collective for line in lines]
+    def near(self, total: CappedTotal, theta: float, low: float, large: float) -> SideLobes:
+        """Those that matter at amounts from `low` on, where the year's largest claim is about `large`.
+
+        Under a contagion the tilt does not show how many claims reach the amount. So no line is passed over as having
+        too few to leave ripples, and none is relied on for more than in a year in which the contagion is low.
+        """
+        least = min(_OF_CONTAGION * (low - 2 * large) / self._portfolio.mean, 1.0) if total.shared else 1.0
+        lines, theta = [line.collective for line in total.with_few_claims(least)], 0.0 if total.shared else theta
         continuous = sum(bool(line.size.components) for line in lines)
         found = []
         for index, line in enumerate(lines):
             few = _FEW - line.mean_count * line.size.positive
-            if continuous and len(lines) > 1 and few > 0 and _added_claims(line, theta) < few:
+            if continuous and len(lines) > 1 and not total.shared and few > 0 and _added_claims(line, theta) < few:
                 continue
             omega, heights = self._of(index, line).near(line, theta, low, continuous > 0)
             if omega.size:
@@ -217,7 +225,10 @@ class Ripples:
             if (others := (owners != index) & (heights > _NEGLIGIBLE)).any():
                 share = min(1.0, low / self._portfolio.mean) if self._portfolio.finite_moments else 0.1
                 claims = _claims(line, 0.0, share * line.mean_count * line.size.positive)
-                heights[others] *= np.exp(-claims * self._of(index, line).damping(line, omega[others]))
+                taken = claims * self._of(index, line).damping(line, omega[others])
+                # An overdispersed count has years with far fewer claims than a Poisson count would.
+                of_count = line.count.log_pgf(-np.minimum(taken / line.mean_count, line.size.positive))
+                heights[others] *= np.exp(np.maximum(-taken, of_count) if line.count.radius < np.inf else -taken)
         of_atoms = np.array([bool(self._of(index, line).listed) for index, line in enumerate(lines)] if found else [])
         left = _left_of_densities(lines, theta, omega) ** 2 if continuous and of_atoms.any() else 1.0
         return SideLobes(omega, heights, heights * left, least_reach)

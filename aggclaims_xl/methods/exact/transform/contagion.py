@@ -17,7 +17,7 @@ from aggclaims_xl.model.counts import Count, NegativeBinomial
 from aggclaims_xl.model.dependence import gamma_at
 from aggclaims_xl.model.lines import FullLine
 from aggclaims_xl.numerics import standard_gamma
-from aggclaims_xl.numerics.elementwise import Array, log1p
+from aggclaims_xl.numerics.elementwise import Array, Real, log1p
 
 #: With a greater variance than this, G is so often next to 0 that the rule would take many hundreds of nodes.
 _MOST_VARIANCE = 1.0
@@ -57,7 +57,7 @@ class SharedCounts:
         #: The rule's error falls like exp(−π²/step) for a wide hump, and like exp(−2π²/(shape·step²)) for a narrow.
         self._step = 1 / (1.8 * np.sqrt(self._shape) + 2)
         self.nodes = (17 * np.sqrt(variance) + 30 * variance) / self._step if self.negative_binomials.size else 1
-        at_zero = self._average(-paying[:, None], with_slopes=True)
+        at_zero = self._average(-paying[:, None], 0.0, with_slopes=True)
         self.log_zero, self._slopes_at_zero = float(at_zero.log[0]), at_zero.slopes[:, 0]
 
     @property
@@ -65,25 +65,27 @@ class SharedCounts:
         """G is seldom below this."""
         return float(gamma_at(np.float64(_LOW_SCORE), self.variance))
 
-    def log_transform(self, spectra: Sequence[Spectrum]) -> LogTransform:
-        """From the spectra of all the total's lines."""
+    def log_transform(self, spectra: Sequence[Spectrum], of_others: Real) -> LogTransform:
+        """From the spectra of all the total's lines, and the log of the modulus of other factors of its transform."""
         own = [spectra[place] for place in self.places]
-        log, error, slopes = self._average(np.array([spectrum.mgf_minus_one for spectrum in own]))
+        log, error, slopes = self._average(np.array([spectrum.mgf_minus_one for spectrum in own]), of_others)
         error += 2 * sum(np.abs(slope) * spectrum.minus_one_error for slope, spectrum in zip(slopes, own, strict=True))
         one_claim = self._slopes_at_zero @ np.array([spectrum.paying for spectrum in own])
         log_ratio = np.where(np.abs(one_claim) < _ONE_CLAIM, one_claim, log - self.log_zero)
         # At real tilts it serves to choose a contour, which takes few digits.
         return LogTransform(log, log_ratio, error if np.iscomplexobj(log) else 0.0)
 
-    def log_and_slopes(self, spectra: Sequence[Spectrum]) -> tuple[Array, Array]:
+    def log_and_slopes(self, spectra: Sequence[Spectrum], of_others: Real) -> tuple[Array, Array]:
         """log L, and for each of its lines the derivative of that in the claim's transform."""
-        return self._average(np.array([spectra[place].mgf_minus_one for place in self.places]), with_slopes=True)[::2]
+        return self._average(
+            np.array([spectra[place].mgf_minus_one for place in self.places]), of_others, with_slopes=True
+        )[::2]
 
     def _slopes(self, g: Array, u: Array) -> Array:
         """Of each line's log transform in its u, given G = g."""
         return self._means[:, None] * g / (1 - self._betas[:, None] * u * g)
 
-    def _average(self, u: Array, with_slopes: bool = False) -> _Average:
+    def _average(self, u: Array, of_others: Real, with_slopes: bool = False) -> _Average:
         shape, mixed = self._shape, self.negative_binomials
         of_poisson = (self._means * (self._betas == 0)) @ u
         if not mixed.size:
@@ -110,10 +112,9 @@ class SharedCounts:
         upward = np.zeros(saddle.size, dtype=bool) if np.iscomplexobj(u) else ~(u <= 0).all(axis=0)
         centre = np.log(saddle)
         peak, slopes = log_terms(centre, np.arange(centre.size)), self._slopes(saddle, u)
-        # A frequency whose hump is lower than the highest needs so many fewer digits.
-        last_term = _LAST_TERM * np.exp(
-            (np.nanmax(peak.real) - peak.real) if np.iscomplexobj(u) else np.zeros(peak.size)
-        )
+        # A frequency at which the total's transform is lower than at its highest needs so many fewer digits.
+        heights = peak.real + of_others if np.iscomplexobj(u) else np.zeros(peak.size)
+        last_term = _LAST_TERM * np.exp(np.nanmax(heights) - heights)
         alive = np.flatnonzero(~upward & (last_term < _DIED_AWAY))
         # The sums of the terms at the even nodes, at the odd ones, and of their moduli; and of the terms times slopes.
         sums, sloped = np.zeros((3, centre.size), dtype=u.dtype), np.zeros_like(slopes)

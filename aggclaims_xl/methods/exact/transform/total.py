@@ -29,17 +29,17 @@ class CappedTotal:
     def mean_above_cap(self) -> float:
         return sum(line.mean_above_cap for line in self.lines)
 
-    def with_few_claims(self) -> list[CappedLine]:
-        """The lines in the years in which each contagion is low, which leave the highest ripples."""
+    def with_few_claims(self, least: float) -> list[CappedLine]:
+        """The lines in the years in which each contagion is low, but no lower than this."""
         lines = list(self.lines)
         for counts in self.shared:
             for k in counts.places:
-                lines[k] = lines[k].with_frequency(counts.low_factor)
+                lines[k] = lines[k].with_frequency(max(counts.low_factor, least))
         return lines
 
     def log_transform(self, spectra: Sequence[Spectrum]) -> LogTransform:
         parts = [line.log_transform(spectra[k]) for k, line in self.apart.items()]
-        parts += [counts.log_transform(spectra) for counts in self.shared]
+        parts += [counts.log_transform(spectra, sum(part.log.real for part in parts)) for counts in self.shared]
         return LogTransform(*(sum(column[1:], column[0]) for column in zip(*parts, strict=True)))
 
     def cgf(self, theta: Array) -> tuple[Array, Array]:
@@ -67,8 +67,8 @@ class CappedTotal:
 
     def quick_transform(self, spectra: Sequence[Spectrum], log_unit: float) -> Array:
         """The same by the plain formula, and without its error."""
-        logs = [line.log(spectra[k]) for k, line in self.apart.items()]
-        log = np.asarray(sum(logs + [counts.log_transform(spectra).log for counts in self.shared]) - log_unit)
+        apart = np.asarray(sum(line.log(spectra[k]) for k, line in self.apart.items()) - log_unit)
+        log = sum((counts.log_transform(spectra, apart.real).log for counts in self.shared), apart)
         whole = np.exp(log, out=np.zeros_like(log), where=~(log.real < -200))
         return whole - np.exp(self.log_zero - log_unit)
 
@@ -82,7 +82,7 @@ class CappedTotal:
             log, first, second = line.log_slopes(spectra[k])
             whole, ratios[k] = whole + log, (first - log, second - log)
         for counts in self.shared:
-            log, slopes = counts.log_and_slopes(spectra)
+            log, slopes = counts.log_and_slopes(spectra, whole.real)
             whole = whole + log
             ratios.update({k: (first, 2 * first) for k, first in zip(counts.places, np.log(slopes + 0j), strict=True)})
         return whole, [ratios[k] for k in range(len(self.lines))]
