@@ -240,11 +240,10 @@ class Grid:
         return estimate
 
     def _zoomed(self, spans: int, depth: int) -> _Weights:
-        spend(spans * len(self._total.lines) * 1500, once=(self._plan.work, self._low, self._step, spans, depth))
+        batch, lines = zoom.together(spans), self._total.lines
+        spend(batch[-1] * len(lines) * 1500, once=(self._plan.work, self._low, self._step, batch, depth))
         if (spans, depth) not in self._zooms:
             assert self._plan.span_of_atoms
-            weights = zoom.small_claims(
-                self._total.lines, self._plan.span_of_atoms, spans, self._step / _ZOOM_FACTOR**depth
-            )
-            self._zooms[spans, depth] = _Weights(weights, False)
+            rows = zoom.small_claims(lines, self._plan.span_of_atoms, batch, self._step / _ZOOM_FACTOR**depth)
+            self._zooms.update({(k, depth): _Weights(row, False) for k, row in zip(batch, rows, strict=True)})
         return self._zooms[spans, depth]
