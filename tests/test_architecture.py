@@ -42,3 +42,9 @@ def test_no_module_imports_from_a_layer_above_its_own():
         if LAYERS.index(layer) < LAYERS.index(own)
     ]
     assert upward == []
+
+
+def test_the_rest_of_the_package_imports_exact_by_its_face():
+    inside = "aggclaims_xl.methods.exact."
+    outside = [path for path in PACKAGE.rglob("*.py") if PACKAGE / "methods" / "exact" not in path.parents]
+    assert [path.name for path in outside if inside in path.read_text(encoding="utf-8")] == []

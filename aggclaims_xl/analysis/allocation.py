@@ -6,6 +6,7 @@ its years. TVaR is the distortion min(s/(1 − p), 1). Under the sd principle it
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ from aggclaims_xl.numerics.elementwise import Array, single
 #: A distortion is summed over the quantiles at these normal scores, and beyond them in steps of this ratio.
 _SCORES, _RATIO = np.arange(-5, 5.5, 0.004), 1.002
 #: Amounts whose tail adds less than this share of the mean are left out.
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE = 1e-7
 #: A moment method's premium is shared out if the lines' own distributions give it to this relative accuracy.
 _SAME_PREMIUM = 5e-3
 #: The lines' quantiles are tabulated to about this for a sample.
@@ -71,7 +72,7 @@ def allocate(principle: Principle, model: Model, auto: Solve) -> Allocation:
         return Allocation(means, 0.0)
     if model.in_full and isinstance(total, Exact) and not needs_convolution(model):
         assert not isinstance(principle, StandardDeviation)
-        return _exact_shares(principle, total, model, premium)
+        return total.by_any_route(partial(_exact_shares, principle, premium))
     if not (found := _of_stand_ins(principle, total, model, auto)):
         if any(isinstance(node, Contagion) for node in model.wrappers):
             raise InputError(
@@ -142,16 +143,15 @@ def _of_sample(
     return Allocation(shares, float(relative.max()) + _OF_TABLES, sampled=True)
 
 
-def _exact_shares(
-    principle: TailValueAtRisk | Distortion, total: Exact, model: Compound[Any], premium: float
-) -> Allocation:
+def _exact_shares(principle: TailValueAtRisk | Distortion, premium: float, total: Exact) -> Allocation:
+    model = total.model
     means = np.array([line.raw_cumulants(1)[0] for line in model.lines])
     of_lines = (
         _of_tail(principle.p, total, means)
         if isinstance(principle, TailValueAtRisk)
         else _of_distortion(principle, total, model, means)
     )
-    shares, error = settled_shares(model, lambda tails: np.add.reduceat(of_lines(tails), _starts(model)), premium)
+    shares, error = settled_shares(total, lambda tails: np.add.reduceat(of_lines(tails), _starts(model)), premium)
     return Allocation(shares * premium / shares.sum(), error)
 
 

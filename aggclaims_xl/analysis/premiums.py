@@ -56,9 +56,9 @@ def loaded_premium(principle: Principle, total: Distribution, model: Model, atta
         case principles.Exponential(aversion):
             if not aversion:
                 return total.layer(attachment, limit)
-            return _each(lambda a, length: _exponential(aversion, total, model, a, length), attachment, limit)
+            return _each(lambda by, a, length: _exponential(aversion, by, model, a, length), total, attachment, limit)
         case Distortion():
-            return _each(lambda a, length: distorted(principle, total, model, a, length).premium, attachment, limit)
+            return _each(lambda by, a, length: distorted(principle, by, model, a, length)[0], total, attachment, limit)
     raise TypeError(principle)
 
 
@@ -68,7 +68,14 @@ def layer_sd(total: Distribution, model: Model, attachment: Real, limit: Real) -
     return total.layer_sd(attachment, limit)
 
 
-def _each(premium: Callable[[float, float], float], attachment: Real, limit: Real) -> Real:
+def _each(
+    of_layer: Callable[[Distribution, float, float], float], total: Distribution, attachment: Real, limit: Real
+) -> Real:
+    def premium(start: float, length: float) -> float:
+        if isinstance(total, Exact):
+            return total.by_any_route(lambda by: of_layer(by, start, length))
+        return of_layer(total, start, length)
+
     if not np.ndim(attachment + limit):
         return premium(single(attachment), single(limit)) if limit else np.float64(0)
     results = []

@@ -166,3 +166,36 @@ def test_a_step_pays_its_first_figure_at_its_own_total():
 def test_bad_points_name_their_row(totals, payments, cause):
     assert call("AGG_PAYOFF", totals, payments, "auto", *GAMMA) in ("#NUM!", "#VALUE!")
     assert cause in call("AGG_WHY", "AGG_PAYOFF", totals, payments, "auto", *GAMMA)
+
+
+def test_a_distortion_of_a_list_of_claims():
+    """Its tail is a step function, which Panjer's recursion gives."""
+    claims = np.array([1_237, 5_801, 9_973, 26_011, 40_009])
+    chances = np.zeros(150_000)
+    chances[0] = np.exp(-1.5)
+    for k in range(claims[0], chances.size, claims[0]):
+        amounts = np.arange(k, min(k + claims[0], chances.size))
+        before = amounts - claims[:, None]
+        chances[amounts] = 0.3 * claims @ np.where(before >= 0, chances[before], 0) / amounts
+    wanted = np.sum((1 - np.cumsum(chances)[90_000:]) ** 0.7)
+    # A unit of a third of a thousandth leaves the claims on no short lattice.
+    claims, terms = claims / 3_000.001, np.array([90_000, 60_000]) / 3_000.001
+    assert call("AGG_PREMIUM", "ph(0.7)", *terms, "exact", 1.5, "claims", claims) * 3_000.001 == pytest.approx(
+        wanted, 1e-5
+    )
+
+
+@pytest.mark.parametrize("shape", [1.05, 1.3])
+def test_an_unlimited_distortion_of_a_very_heavy_tail(shape):
+    claim, distort = stats.lomax(shape), DISTORTIONS["wang(shift=0.4)"]
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+
+    def of_two_claims(t):
+        top = np.log1p(t / 2)
+        smaller = np.expm1(top * (1 + nodes) / 2)
+        return claim.sf(t / 2) ** 2 + top * weights @ (shape * claim.sf(smaller) * claim.sf(t - smaller))
+
+    logs = np.arange(-30, 690 / shape, 0.25)
+    wanted = 0.25 * np.exp(logs) @ distort(np.minimum([*map(of_two_claims, np.exp(logs))], 1))
+    model = "fixed(n=2)", f"pareto(shape={shape}, scale=1)"
+    assert call("AGG_PREMIUM", "wang(0.4)", 0, "unlimited", "exact", *model) == pytest.approx(wanted, rel=1e-5)

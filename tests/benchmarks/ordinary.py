@@ -1,4 +1,4 @@
-"""`exact` and `best` on realistic models: refusals, true errors, widths and time. And a book of 10,000 policies.
+"""`exact` and `best` on realistic models: refusals, true errors, widths and time.
 
     OPENBLAS_NUM_THREADS=1 python -m tests.benchmarks.ordinary [first seed] [models]
 
@@ -8,14 +8,13 @@ The hosts give Python one thread too. With more, the processor time counts their
 import sys
 import time
 from collections import Counter, defaultdict
-from functools import partial
 
 import numpy as np
 
 from aggclaims_xl import work
 from aggclaims_xl.sheet import FUNCTIONS, call
 from tests import realistic
-from tests.benchmarks.timing import best_time, forget, peak_megabytes
+from tests.benchmarks.timing import build_seconds, forget
 
 SECONDS, PER_WORK, TALLY = defaultdict(list), [], Counter()
 
@@ -59,6 +58,10 @@ def faults_of(model):
     timed("AGG_LAYER", at, max(at, 1), "auto", *cells)
     if has_mean:
         timed("AGG_TVAR", 0.995, "auto", *cells)
+    loaded = [("AGG_LAYER_SD", at / 2, max(at, 1)), ("AGG_PREMIUM", "ph(0.7)", at, max(at, 1))]
+    for name, *numbers in loaded + [("AGG_PREMIUM", "wang(0.3)", 0, "unlimited")] * has_mean:
+        if np.isnan(timed(name, *numbers, "auto", *cells)).any():
+            yield f"refused: {name} {numbers}"
     if np.isnan(timed("AGG_RANDOM", 1000, 1, "auto", *cells)).any():
         yield "refused draws"
     sf, error = call("AGG_SF", x, "auto", *cells), call("AGG_ERROR", x, "auto", 0, *cells)
@@ -70,28 +73,19 @@ def faults_of(model):
         yield f"best excludes {sf}: {lower} to {upper}"
 
 
-def book():
-    generator, size = np.random.default_rng(1), "lognormal(mean=5000, cv=2, limit=100000)"
-    counts = generator.uniform(1, 500, 10_000)
-    retentions = 4900 * counts * generator.uniform(0.8, 2, counts.size)
-    price = partial(call, "AGG_STOPLOSS", retentions, "exact", counts, size)
-    seconds, premiums = best_time(price)
-    errors = [premiums[k][0] / call("AGG_STOPLOSS", retentions[k], "exact", counts[k], size) - 1 for k in range(200)]
-    print(f"10,000 policies: {seconds:.2f} s and {peak_megabytes(price):.0f} MB")
-    print(f"Of 200, the furthest from its single call: {np.abs(errors).max():.0e}")
-
-
 def main(first=0, models=500):
     for seed in range(first, first + models):
         for fault in faults_of(realistic.draw(seed)):
             TALLY["faults"] += 1
             print(f"seed {seed}: {fault}", flush=True)
     print(f"Of {models} models:", {name: int(number) for name, number in TALLY.items()})
+    print(f"A build of aggregate: {(build := build_seconds()):.3f} s")
     for name, seconds in SECONDS.items():
         figures = " ".join(f"{figure:6.3f}" for figure in np.quantile(seconds, [0.5, 0.9, 0.99, 1]))
-        print(f"{name:14} median, 90%, 99%, most: {figures} s; over 0.4 s: {np.mean(np.array(seconds) > 0.4):.1%}")
+        print(
+            f"{name:14} median, 90%, 99%, most: {figures} s; over 15 builds: {np.mean(np.array(seconds) > 15 * build):.1%}"
+        )
     print("Microseconds for a unit of work, least, median and most:", np.quantile(PER_WORK, [0, 0.5, 1]).round(2))
-    book()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The allocation of TVaR beside aggregate's Portfolio, and the cost of many lines.
+"""The allocation of TVaR beside aggregate's Portfolio, the cost of many lines, and that of dependence.
 
 python -m tests.benchmarks.portfolios
 """
@@ -10,7 +10,8 @@ import numpy as np
 from scipy import stats
 
 from aggclaims_xl.sheet import call
-from tests.benchmarks.timing import best_time, peak_megabytes
+from tests.benchmarks.timing import best_time, build_seconds, peak_megabytes
+from tests.realistic import between, pick
 
 THREE = (
     "negbin(mean=100, contagion=0.04) of lognormal(mean=10, cv=2, limit=1000) + poisson(mean=20) of "
@@ -56,7 +57,37 @@ def many(lines, terms=""):
     return f"total(lines=[{'; '.join(texts)}]{terms})"
 
 
+def dependent(seed):
+    """Three to twelve limited lines, attritional and large, most with negative binomial counts."""
+    r = np.random.default_rng([12, seed])
+
+    def line():
+        if r.random() < 1 / 3:
+            mean, size = between(r, 0.3, 10), f"pareto1(shape={r.uniform(1, 2):.1f}, min=1m, limit={pick(r, 4, 20)}m)"
+        else:
+            mean = between(r, 30, 2e4)
+            size = f"lognormal(mean={between(r, 2e3, 8e4):g}, cv={pick(r, 1.5, 3, 5)}, limit={pick(r, 0.1, 1, 5)}m)"
+        count = f"negbin(mean={mean:g}, size={between(r, 8, 100):g})" if r.random() < 0.6 else f"poisson(mean={mean:g})"
+        return f"{count} of {size}"
+
+    contagion, mixing = f"contagion={between(r, 0.01, 0.1)}", f"mixing={between(r, 0.005, 0.05)}"
+    terms = contagion, mixing, f"{contagion}, {mixing}", "correlation=0.25", "correlation=0.25, df=4"
+    return f"total(lines=[{'; '.join(line() for _ in range(r.integers(3, 13)))}], {terms[seed % 5]})"
+
+
+def with_dependence():
+    calls = ("AGG_QUANTILE", 0.995, "auto"), ("AGG_TVAR", 0.99, "auto"), ("AGG_ALLOCATE", "tvar(p=0.99)")
+    found = [[best_time(partial(call, *cells, dependent(seed)), 0) for cells in calls] for seed in range(100)]
+    seconds = np.array([[each for each, _ in row] for row in found])
+    print(
+        f"Of 100 portfolios, {sum('#' in str(row) for row in found)} have a call refused. A build: {build_seconds():.3f} s"
+    )
+    for k, name in enumerate(("contagion", "mixing", "both", "Gaussian copula", "Student copula")):
+        print(f"{name:16} median {np.median(seconds[k::5]):.2f} s, most {seconds[k::5].max():.2f} s")
+
+
 def main():
+    with_dependence()
     true = (4 * by_lattice(1 / 64) - by_lattice(1 / 32)) / 3
     print("By a fine lattice:", true.round(4))
     rivals = {"aggregate": by_aggregate} if find_spec("aggregate") else {}

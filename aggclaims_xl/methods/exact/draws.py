@@ -92,7 +92,8 @@ class _InverseTable:
 
     def _scores_at(self, x: Array) -> Array:
         def tolerance(reading: Reading, at: Array) -> Array:
-            return TOLERANCE * ((x[at] - self._origin) * reading.density + np.minimum(reading.lower, reading.upper))
+            size = (x[at] - self._origin) * reading.density + np.minimum(reading.lower, reading.upper)
+            return TOLERANCE * size + self._tails.least_drawn
 
         reading = self._tails.read(x, PROBABILITY, tolerance)
         known = reading.error <= max(self._tails.promise.probability, ROUGH.probability)

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.exact.dependent.conditioning import Invertible, tails_of
+from aggclaims_xl.methods.exact.distribution import Exact
 from aggclaims_xl.methods.exact.independent.shares import FEWEST_POINTS, SMALL_SHARE, Shares, TooRough
 from aggclaims_xl.methods.exact.tails import PROBABILITY, Tails
-from aggclaims_xl.model.totals import Compound
 from aggclaims_xl.numerics.elementwise import Array, Real
 
 #: Effort is raised until no share is in doubt by more than the first figure; past the second they are refused.
@@ -21,18 +20,19 @@ _MOST_POINTS, _MOST_IN_ALL = 2**19, 2**23
 LineTails = Callable[[Array, Real], tuple[Array, Array]]
 
 
-def settled_shares(model: Compound[Any], shares: Callable[[LineTails], Array], whole: float) -> tuple[Array, float]:
+def settled_shares(total: Exact, shares: Callable[[LineTails], Array], whole: float) -> tuple[Array, float]:
     """What `shares` makes of the lines' tails, which should add up to `whole`; and the relative error of the worst.
 
     A smooth total takes Fourier series. Any other takes lattices, with Richardson's extrapolation, since their error
     falls with the square of the step.
     """
+    model = total.model
     solved: dict[Hashable, Shares] = {}
 
     def by(points: int) -> Array:
-        def solve(total: Invertible) -> Tails:
-            if (key := total.model.key) not in solved:
-                solved[key] = Shares(total.model, total.groups, total.places, len(model.lines))
+        def solve(part: Invertible) -> Tails:
+            if (key := part.model.key) not in solved:
+                solved[key] = Shares(part.model, part.groups, part.places, len(model.lines))
             solved[key].points = points
             return solved[key]
 
@@ -40,7 +40,7 @@ def settled_shares(model: Compound[Any], shares: Callable[[LineTails], Array], w
             reading = tails.read_within(x, PROBABILITY, slack)
             return reading.upper, reading.line_shares
 
-        tails = tails_of(model, solve)
+        tails = tails_of(model, total.by_nodes, solve)
         return shares(line_tails)
 
     with suppress(TooRough):

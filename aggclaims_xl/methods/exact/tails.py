@@ -97,6 +97,8 @@ class Tails(ABC):
     unit: float
     #: Lower tails are not told apart below this.
     least_lower_tail = FLOOR
+    #: Draws do not follow a tail below this.
+    least_drawn = 0.0
     #: No effort brings the error of a premium below this share of it.
     finest_premium = 1e-11
     #: Whether it has too many atoms for draws to keep to them, and is read as if it had none.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 from aggclaims_xl.sheet import call, compute
 from tests import contracts
@@ -180,3 +180,69 @@ def test_contagion_and_mixing_on_limited_lines_stay_within_the_work_limit():
     tails = 0.25 * stats.norm.pdf(scores) @ [*map(tails_given, stats.gamma(2.5, scale=0.4).isf(stats.norm.sf(scores)))]
     divisors = np.diff(stats.gamma(7, scale=1 / 6).cdf(125e3 * np.arange(2**14 + 1) / 3.3e8))
     assert call("AGG_SF", 3.3e8, "exact", text) == pytest.approx(tails @ divisors, abs=1e-6)
+
+
+def over_contagion(variance, given, step=0.1):
+    """The mean of `given(G)`, by the trapezoidal rule in G's normal score."""
+    scores = np.arange(-7, 7.01, step)
+    factors = stats.gamma(1 / variance, scale=variance).isf(stats.norm.sf(scores))
+    return step * stats.norm.pdf(scores) @ [*map(given, factors)]
+
+
+def test_a_contagion_on_a_large_book():
+    """Given the numbers of claims the total is gamma, so one FFT of the counts gives it."""
+    lines = [Line(2_000, 1), Line(900, 2, 40), Line(60, 9, 8), Line(400, 1, 15), Line(25, 30, 100)]
+    text, shapes = total([line.text() for line in lines], contagion=0.05), np.arange(2**15)
+    claims = [np.exp(-2j * np.pi * line.shape * np.arange(2**14 + 1) / 2**15) for line in lines]
+
+    def given(g):
+        logs, slopes = [], []
+        for line, z in zip(lines, claims, strict=True):
+            odds = g * line.mean / (line.size or np.inf)
+            logs.append(-line.size * np.log1p(odds * (1 - z)) if line.size else g * line.mean * (z - 1))
+            slopes.append(g * line.mean * line.shape * z / (1 + odds * (1 - z)))
+        return np.fft.irfft(np.exp(sum(logs)) * np.array([1 + 0 * claims[0], *slopes])).ravel()
+
+    chances, *parts = over_contagion(0.05, given, 0.2).reshape(6, -1)
+    var = call("AGG_QUANTILE", 0.995, "exact", text)
+    assert special.gammaincc(shapes[1:], var / SCALE) @ chances[1:] == pytest.approx(0.005, rel=1e-6)
+    shares = SCALE * np.array(parts) @ special.gammaincc(shapes + 1, var / SCALE) / 0.005
+    assert_allclose(row("AGG_ALLOCATE", "tvar(p=0.995)", text), shares, 1e-5)
+
+
+def test_twelve_limited_lines_under_a_contagion_and_a_mixing_are_within_the_work_limit():
+    texts = [
+        f"negbin(mean={30 * 1.7**k:.0f}, size={8 + 7 * k}) of lognormal(mean={4e4 / (1 + k):.0f}, cv=3, limit=2m)"
+        for k in range(12)
+    ]
+    text = total(texts, contagion=0.05, mixing=0.02)
+    shares, means = row("AGG_ALLOCATE", "tvar(p=0.99)", text), np.array([statistics(line)["mean"] for line in texts])
+    assert (shares > means).all()
+    assert call("AGG_CHECK", "auto", text) == "OK"
+
+
+@pytest.mark.parametrize("variance", [0.02, 1, 3])
+def test_a_far_tail_under_a_contagion(variance):
+    """Geometric numbers of exponential claims have an exponential tail."""
+    x = np.array([30, 300, 1500]) * (1 + 8 * variance)
+    true = over_contagion(variance, lambda g: 2 * g / (1 + 2 * g) * np.exp(-x / 10 / (1 + 2 * g)), 0.02)
+    text = total(["geometric(mean=2) of exponential(mean=10)"], contagion=variance)
+    assert_allclose(row("AGG_SF", x[true > 1e-11], "exact", text), true[true > 1e-11], 1e-3)
+    assert_allclose(1 - row("AGG_CDF", x, "exact", text), true, atol=1e-8)
+
+
+def test_the_ripples_of_like_claims_under_a_contagion():
+    """Few claims a year, but thirty in a year that reaches the amount."""
+    like = contracts.from_scipy("uniform", stats.uniform(9, 2), min=9, max=11)
+    other = contracts.from_scipy("pareto", stats.lomax(1.3, scale=5), shape=1.3, scale=5)
+    text = total([f"geometric(mean=3.8) of {like.text}"], contagion=0.1) + f" + poisson(mean=1.8) of {other.text}"
+    factors, weights = special.roots_genlaguerre(40, 9)
+    counts = (
+        contracts.Count(
+            "",
+            lambda z: sum(w / (1 + 0.38 * g * (1 - z)) for g, w in zip(factors, weights, strict=True)) / weights.sum(),
+        ),
+        contracts.Count("", lambda z: np.exp(1.8 * (z - 1))),
+    )
+    x, sf, *_ = contracts.true_tails(list(zip(counts, (like, other), strict=True)), np.arange(355.0, 365), 2**14)
+    assert_allclose(row("AGG_SF", x, "exact", text), sf, atol=2e-8)

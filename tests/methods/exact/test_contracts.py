@@ -68,3 +68,10 @@ def test_claims_that_come_in_like_numbers():
 def test_a_fine_comb_of_atoms_beside_a_density():
     comb = contracts.listed(np.array([5, 8.25, 12, 14.75, 21.5]), [3, 1, 3, 1, 2])
     assert_right([(poisson(17), comb), (poisson(0.45), contracts.covered(gamma(3, 12), limit=25))], [180, 200, 230])
+
+
+def test_a_comb_that_an_overdispersed_line_often_leaves_unblurred():
+    """The second line has no claim in one year in six, though it has a hundred on average."""
+    comb = contracts.listed([3, 8, 21], [5, 3, 2])
+    thin = contracts.Count("negbin(mean=100, size=0.3)", lambda z: (1 + 100 / 0.3 * (1 - z)) ** -0.3)
+    assert_right([(poisson(40), comb), (thin, gamma(2, 0.5))], [300.3, 330.1, 360.8])

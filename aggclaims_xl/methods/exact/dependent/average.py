@@ -29,6 +29,7 @@ def upper_share(reading: Reading) -> Array:
 class Average(Tails):
     #: The error of a probability that is read only for its size, which shows what the tolerance is.
     _first_look = 1e-5
+    least_drawn = 1e-12
 
     def __init__(self, model: Compound[Any], *parts: Tails) -> None:
         super().__init__(model)

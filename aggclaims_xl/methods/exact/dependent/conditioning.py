@@ -1,10 +1,9 @@
 """Takes a total with contagion or mixing apart, down to groups of lines whose transform can be inverted."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
-from aggclaims_xl.methods.exact.dependent.contagion import Contagious, OverContagion
+from aggclaims_xl.methods.exact.dependent.contagion import OverContagion
 from aggclaims_xl.methods.exact.dependent.mixing import MixedPlusIndependent, OverMixing
 from aggclaims_xl.methods.exact.independent.groups import Group
 from aggclaims_xl.methods.exact.independent.solver import Solver
@@ -33,45 +32,49 @@ class Invertible(NamedTuple):
     places: list[int]
     #: Whether it is one of many, each for a value of a contagion.
     at_a_node: bool
-    #: The same total with a contagion taken node by node, if the transform averages over one.
-    by_nodes: Callable[[], Tails] | None
 
 
 def _solved(total: Invertible) -> Tails:
-    if total.by_nodes:
-        return Contagious(total.model, total.groups, total.by_nodes)
     if total.at_a_node:
         return Solver(total.model, total.groups, most_bytes=_BYTES_AT_A_NODE)
     return Solver(total.model, total.groups)
 
 
-def tails_of(model: Compound[Any], solved: Callable[[Invertible], Tails] = _solved) -> Tails:
-    """For a total in which some claim can pay, and whose lines are known in full."""
+def tails_of(model: Compound[Any], by_nodes: bool = False, solved: Callable[[Invertible], Tails] = _solved) -> Tails:
+    """For a total in which some claim can pay, and whose lines are known in full.
 
-    def by_nodes(whole: Compound[Any], branches: list[_Branch], chosen: _Branch) -> Tails:
-        (place, part), others = chosen, [branch for branch in branches if branch is not chosen]
-        assert isinstance(part, Contagion)
-        return OverContagion(whole, lambda g: solve([*others, *_branches([part.given(g)], place)], True), part.variance)
+    A contagion on negative binomial lines is averaged inside the transform if it can be, unless `by_nodes` is set.
+    """
+
+    def is_inside(part: Contagion) -> bool:
+        counts = [line.count for line in part.lines if line.is_contagious and line.top]
+        poisson = all(count.poisson_mean is not None for count in counts)
+        return not part.independent.dependence and (
+            poisson or (not by_nodes and can_be_averaged(counts, part.variance))
+        )
 
     def solve(branches: list[_Branch], at_a_node: bool, whole: Compound[Any] | None = None) -> Tails:
         whole = whole or total_of([part for _, part in branches])
         # Mixing goes first, so that its panels serve every node of a contagion beside it.
-        for chosen in branches:
-            if isinstance(part := chosen.part, Mixing):
-                mixed = OverMixing(part, solve(list(_branches(part.parts, chosen.place)), at_a_node))
-                others = [branch for branch in branches if branch is not chosen]
-                return MixedPlusIndependent(whole, mixed, solve(others, at_a_node)) if others else mixed
-        averaged = None
-        for chosen in branches:
-            if isinstance(part := chosen.part, Contagion):
-                counts = [line.count for line in part.lines if line.is_contagious and line.top]
-                if part.independent.dependence or not can_be_averaged(counts, part.variance):
-                    return by_nodes(whole, branches, chosen)
-                if any(count.poisson_mean is None for count in counts):
-                    averaged = partial(by_nodes, whole, branches, chosen)
-        return solved(Invertible(whole, *_groups(branches), at_a_node, averaged))
+        waiting = [branch for branch in branches if isinstance(branch.part, Mixing)]
+        waiting += [branch for branch in branches if isinstance(branch.part, Contagion) and not is_inside(branch.part)]
+        if not waiting:
+            return solved(Invertible(whole, *_groups(branches), at_a_node))
+        (place, part), others = waiting[0], [branch for branch in branches if branch is not waiting[0]]
+        if isinstance(part, Contagion):
+            given = part.given
+            return OverContagion(whole, lambda g: solve([*others, *_branches([given(g)], place)], True), part.variance)
+        assert isinstance(part, Mixing)
+        mixed = OverMixing(part, solve(list(_branches(part.parts, place)), at_a_node))
+        return MixedPlusIndependent(whole, mixed, solve(others, at_a_node)) if others else mixed
 
     return solve(list(_branches([model])), False, model)
+
+
+def can_go_by_nodes(model: Compound[Any]) -> bool:
+    """Whether `by_nodes` may make a difference."""
+    lines = model.lines if "contagion" in model.dependence else ()
+    return any(line.is_contagious and line.count.poisson_mean is None for line in lines)
 
 
 def _branches(parts: Sequence[Part], place: int = 0) -> Iterator[_Branch]:

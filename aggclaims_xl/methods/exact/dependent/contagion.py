@@ -1,18 +1,13 @@
-"""The tails of a total with a contagion: an average over the mean counts."""
+"""The tails of a total with a contagion, where an average inside the transform does not serve."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.exact.dependent.average import LEFT_OUT, Average, upper_share
-from aggclaims_xl.methods.exact.independent.groups import Group
-from aggclaims_xl.methods.exact.independent.solver import Solver
-from aggclaims_xl.methods.exact.promises import with_dependence
-from aggclaims_xl.methods.exact.tails import DENSITY, PROBABILITY, SAFETY, Quantity, Reading, Tails, Tolerance
+from aggclaims_xl.methods.exact.tails import DENSITY, PROBABILITY, SAFETY, Quantity, Reading, Tails
 from aggclaims_xl.model.dependence import gamma_at
 from aggclaims_xl.model.totals import Compound
 from aggclaims_xl.numerics import normal
@@ -93,31 +88,3 @@ class OverContagion(Average):
         whole = sums.density if quantity == DENSITY else np.where(sums.upper < np.inf, sums.lower + sums.upper, x)
         sums.truncation += change + special.ndtr(-highest * unit) * whole + LEFT_OUT * self.magnitude(sums, quantity)
         return sums
-
-
-class Contagious(Solver):
-    """Its contagions are averaged inside the transform; and node by node where that falls far short.
-
-    It does so far out in the tail, for want of an upward tilt, and beside some atoms of a few claims.
-    """
-
-    def __init__(self, model: Compound[Any], groups: Sequence[Group], by_nodes: Callable[[], Tails]) -> None:
-        super().__init__(model, groups)
-        self.promise, self._by_nodes = with_dependence(self.promise), by_nodes
-        self._kept: Kept[Tails] = Kept()
-
-    @property
-    def nbytes(self) -> int:
-        return super().nbytes + sum(tails.nbytes for tails in self._kept.values())
-
-    def read(self, x: Array, quantity: Quantity, tolerance: Tolerance) -> Reading:
-        best = Reading.unknown(x.size)
-        # The density of a list leaves out its atoms, and only the nodes find all of those.
-        if not (quantity == DENSITY and self.plan.listed and not self.span):
-            with suppress(DomainError):
-                best = super().read(x, quantity, tolerance)
-        tolerated = self.promise.probability / self.aim.probability * tolerance(best, np.arange(x.size))
-        if (short := np.flatnonzero(~(best.error <= tolerated) & ~np.isnan(x))).size:
-            by_nodes = self._kept.get(None, self._by_nodes)
-            best.improve(short, by_nodes.read(x[short], quantity, lambda r, places: tolerance(r, short[places])))
-        return best

@@ -36,6 +36,8 @@ _ROUNDOFF, _ALIASING = 14.0, -19.0
 _LONGEST_CLAIM = 2**22
 #: Each lattice has this many points, times a power of 2. The first three are all made from the claims of the third.
 FEWEST_POINTS = 2**11
+#: The round-off of a series, in units of Chernoff's bound at its tilt.
+_NOISE = 1e-16
 #: A line's error is judged against no less than this part of all the lines' shares.
 SMALL_SHARE = 1e-3
 
@@ -156,7 +158,9 @@ class Shares(Tails):
         sums, bands = np.vsplit(octave.series[terms]((x - low) / period) * np.exp(contour.cgf - theta * x), 2)
         above = self._above(octave, sums.real, [line.mean_above_cap for line in total.lines])
         sizes = np.vstack([above[0], np.maximum(above[1:], SMALL_SHARE * above[1:].sum(axis=0))])
-        return self._reading(above, BAND_FACTOR * np.abs(bands / sizes).max(axis=0) * np.abs(above[0]))
+        error = BAND_FACTOR * np.abs(bands / sizes).max(axis=0) * np.abs(above[0])
+        # No more terms would lessen what is mere round-off.
+        return self._reading(above, np.where(np.abs(bands[0]) < _NOISE * np.exp(contour.cgf - theta * x), 0.0, error))
 
     def _by_lattice(self, number: int, x: Array) -> Reading:
         if (key := (number, self.points)) not in self._last:

@@ -6,7 +6,7 @@ halves. So a result depends on its own amount alone, never on what else was aske
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from aggclaims_xl.methods.exact.independent.outcomes import all_outcomes
 from aggclaims_xl.methods.exact.independent.panel import LOG_FAR_OUT, Panel
 from aggclaims_xl.methods.exact.independent.plan import Plan
 from aggclaims_xl.methods.exact.lattice.atoms import nearest
-from aggclaims_xl.methods.exact.promises import FLOOR
+from aggclaims_xl.methods.exact.promises import FLOOR, with_dependence
 from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading, Tails, Tolerance
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.totals import Compound
@@ -32,6 +32,8 @@ MOST_CLAIMS = 1e12
 _MOST_BYTES = 64 * 2**20
 #: An octave is halved at most this many times.
 _DEEPEST = 5
+#: A downward tilt, which is all that a contagion allows, gives an upper tail to about this however narrow the panel.
+_FINEST_DOWNWARD = 3e-11
 #: The body's panel serves only absolute accuracy, so it may lose few digits: see `choose_contour`.
 _BODY_ROUNDOFF = 4.0
 #: The levels of effort tried on the body before an amount gets its own octave: for densities, and for lists.
@@ -48,6 +50,10 @@ _TABLE_PANELS = 100
 _PLAN_BYTES = 2**20
 #: Amounts further from the total's own scale than this cannot be worked with in doubles.
 _RANGE = 1e280
+
+
+def _no_finer_than(least: Array, tolerance: Tolerance, reading: Reading, places: Array) -> Array:
+    return np.maximum(tolerance(reading, places), least[places] * (reading.upper < reading.lower))
 
 
 class Solver(Tails):
@@ -68,6 +74,7 @@ class Solver(Tails):
         spend(WORK_OF_A_PLAN * len(lines))
         self.plan = plan = Plan(simplified(groups), rough)
         self.aim, self.promise = plan.targets[:2]
+        self.promise = with_dependence(self.promise) if plan.shared else self.promise
         self.origin, self.unit, self.span = plan.origin, plan.unit, plan.span
         self.least_lower_tail, self.ignores_atoms = plan.least_lower_tail, plan.ignores_atoms
         self._panels: dict[tuple[float, float], Panel] = {}
@@ -120,6 +127,11 @@ class Solver(Tails):
         if self._outcomes and quantity != DENSITY:
             return self._outcomes.read(x, quantity)
         plan, best = self.plan, Reading.unknown(x.size)
+        if plan.shared:
+            if quantity == DENSITY and plan.listed and not plan.span:
+                # The density of a list leaves out its atoms, which are not all found under a contagion.
+                return best
+            tolerance = partial(_no_finer_than, _FINEST_DOWNWARD * x ** (quantity - 1.0), tolerance)
         sought = waiting = np.flatnonzero(self._within_range(x, quantity, best) & (x > 1 / _RANGE) & (x <= _RANGE))
         if plan.body and waiting.size:
             inside = (x[waiting] >= plan.body[0]) & (x[waiting] <= plan.body[1])
@@ -140,7 +152,7 @@ class Solver(Tails):
 
     def _by_octaves(self, x: Array, waiting: Array, quantity: Quantity, tolerance: Tolerance, best: Reading) -> None:
         """Reads these points into `best`, each in its octave and then in the halves of that."""
-        for depth in range(_DEEPEST + 1):
+        for depth in range(1 if self.plan.shared else _DEEPEST + 1):
             if not waiting.size:
                 break
             before = best.roundoff.copy() if depth else np.full(x.size, np.inf)

@@ -33,9 +33,8 @@ _ONE_CLAIM = 1e-7
 
 
 def can_be_averaged(counts: Sequence[Count], variance: float) -> bool:
-    poisson = [count.poisson_mean is not None for count in counts]
     others = (count for count in counts if count.poisson_mean is None)
-    return all(poisson) or (variance <= _MOST_VARIANCE and all(type(count) is NegativeBinomial for count in others))
+    return variance <= _MOST_VARIANCE and all(type(count) is NegativeBinomial for count in others)
 
 
 class _Average(NamedTuple):
