@@ -81,10 +81,9 @@ def main(first=0, models=500):
     print(f"Of {models} models:", {name: int(number) for name, number in TALLY.items()})
     print(f"A build of aggregate: {(build := build_seconds()):.3f} s")
     for name, seconds in SECONDS.items():
+        slow = np.mean(np.array(seconds) > 15 * build)
         figures = " ".join(f"{figure:6.3f}" for figure in np.quantile(seconds, [0.5, 0.9, 0.99, 1]))
-        print(
-            f"{name:14} median, 90%, 99%, most: {figures} s; over 15 builds: {np.mean(np.array(seconds) > 15 * build):.1%}"
-        )
+        print(f"{name:14} median, 90%, 99%, most: {figures} s; over 15 builds: {slow:.1%}")
     print("Microseconds for a unit of work, least, median and most:", np.quantile(PER_WORK, [0, 0.5, 1]).round(2))
 
 

@@ -78,10 +78,9 @@ def dependent(seed):
 def with_dependence():
     calls = ("AGG_QUANTILE", 0.995, "auto"), ("AGG_TVAR", 0.99, "auto"), ("AGG_ALLOCATE", "tvar(p=0.99)")
     found = [[best_time(partial(call, *cells, dependent(seed)), 0) for cells in calls] for seed in range(100)]
+    refused = sum("#" in str(row) for row in found)
     seconds = np.array([[each for each, _ in row] for row in found])
-    print(
-        f"Of 100 portfolios, {sum('#' in str(row) for row in found)} have a call refused. A build: {build_seconds():.3f} s"
-    )
+    print(f"Of 100 portfolios, {refused} have a call refused. A build: {build_seconds():.3f} s")
     for k, name in enumerate(("contagion", "mixing", "both", "Gaussian copula", "Student copula")):
         print(f"{name:16} median {np.median(seconds[k::5]):.2f} s, most {seconds[k::5].max():.2f} s")
 
