@@ -173,13 +173,8 @@ class Exact(Distribution):
     def _densities(self, x: Array) -> Array:
         tails = self._tails
 
-        def allowed(reading: Reading, places: Array, share: float) -> Array:
-            # Where the density is next to nothing, it is judged by the probability around it.
-            around = np.minimum(reading.lower + self.zero, reading.upper) / np.maximum(x[places] - tails.origin, 1e-300)
-            return share * (reading.density + 1e-3 * around) + tails.least_density(x[places])
-
-        reading = tails.read(x, DENSITY, lambda r, places: allowed(r, places, self.aim.tail))
-        good = reading.error <= allowed(reading, np.arange(x.size), max(self.promise.tail, 1e-6))
+        reading = tails.read(x, DENSITY, lambda r, places: tails.density_allowance(r, x[places], self.aim.tail))
+        good = reading.error <= tails.density_allowance(reading, x, max(self.promise.tail, 1e-6))
         density = np.where(good, np.where(reading.density > reading.error, reading.density, 0.0), np.nan)
         if not self.span:
             return np.where(x == 0, tails.density_at_zero(), density) if (x == 0).any() else density

@@ -137,9 +137,19 @@ class Tails(ABC):
 
     def read_within(self, x: Array, quantity: Quantity, slack: Real) -> Reading:
         """For an average, which can bear an error of `slack` beside the relative aim. It is never unknown."""
-        slack, share = slack + 0 * x, self.relative_aim
-        reading = self.read(x, quantity, lambda r, places: share * self.magnitude(r, quantity) + slack[places])
-        return self.never_unknown(reading, x, quantity)
+        room = slack + 0 * x
+
+        def tolerance(reading: Reading, places: Array) -> Array:
+            if quantity == DENSITY:
+                return self.density_allowance(reading, x[places], self.aim.tail) + room[places]
+            return self.relative_aim * self.magnitude(reading, quantity) + room[places]
+
+        return self.never_unknown(self.read(x, quantity, tolerance), x, quantity)
+
+    def density_allowance(self, reading: Reading, x: Array, share: float) -> Array:
+        """This share of the density; or where that is next to nothing, of the probability around it."""
+        around = np.minimum(reading.lower + self.zero, reading.upper) / np.maximum(x - self.origin, 1e-300)
+        return share * (reading.density + 1e-3 * around) + self._least_density(x)
 
     def never_unknown(self, reading: Reading, x: Array, quantity: Quantity) -> Reading:
         """Where nothing better is known, a result is in the middle of its range."""
@@ -170,7 +180,7 @@ class Tails(ABC):
         """For each x, the nearest amount at which the total may have an atom; None if it has none above 0."""
         return self.jumps.within(x * (1 - 1e-3), x * (1 + 1e-3)) if self.jumps.amounts.size else None
 
-    def least_density(self, x: Array) -> Real:
+    def _least_density(self, x: Array) -> Real:
         """Densities are not told apart below this."""
         return FLOOR if self.span else 0.0
 

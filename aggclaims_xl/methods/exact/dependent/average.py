@@ -42,7 +42,7 @@ class Average(Tails):
     def _average(self, x: Array, quantity: Quantity, slack: Array) -> Reading:
         """At amounts above 0, to its relative aim. An error of `slack` is always good enough."""
 
-    def least_density(self, x: Array) -> Real:
+    def _least_density(self, x: Array) -> Real:
         return _LEAST_DENSITY / (self.span or np.maximum(x, _LEAST))
 
     def read_within(self, x: Array, quantity: Quantity, slack: Real) -> Reading:
