@@ -5,13 +5,14 @@ counts as if it were done again, so the count depends on the call alone. For tha
 spends work must keep it as `Remembered`.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 MOST_WORK = 20_000_000
 #: The least that solving a model by itself takes.
 LEAST_OF_A_MODEL = 1_000
+_SAMPLED = 100
 _T = TypeVar("_T")
 
 
@@ -55,6 +56,20 @@ def foresee(pieces: int, least_work: float) -> None:
         budget.pieces = max(budget.pieces, pieces)
         if pieces * least_work > budget.left:
             raise TooMuchWork
+
+
+def foreseen(pieces: Sequence[_T], least_work: float) -> Iterator[_T]:
+    """The pieces. Of many, an even sample comes first, and refuses the call if it shows that the rest cannot fit."""
+    foresee(len(pieces), least_work)
+    budget, step, costs = BUDGET.get() or Budget(), max(len(pieces) // _SAMPLED, 1), []
+    for piece in pieces[::step]:
+        left = budget.left
+        yield piece
+        costs.append(left - budget.left)
+    rest = [piece for k, piece in enumerate(pieces) if k % step]
+    # The dearest tenth is counted as nothing, so that a sample's bad luck refuses no call.
+    foresee(len(rest), sum(sorted(costs)[: -len(costs) // 10]) / len(costs))
+    yield from rest
 
 
 def start_piece(work: float) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import Generic, TypeVar
 
 from aggclaims_xl.errors import InputError
-from aggclaims_xl.language.numbers import quoted
+from aggclaims_xl.language.numbers import for_short_texts, quoted
 
 _T = TypeVar("_T")
 _IGNORED = re.compile(r"[\s_\-\u2010-\u2015]+")
@@ -16,6 +16,7 @@ _SPELT = str.maketrans(_GREEK | {"τ": "tau", "φ": "phi", "ϕ": "phi"})
 _SHORTEST_MENDED, _TWO_SLIPS = 4, 9
 
 
+@for_short_texts
 def plain(name: str) -> str:
     """The name without what does not matter in it: case, spaces, hyphens, underscores, and Greek letters."""
     name = _IGNORED.sub("", name).casefold()

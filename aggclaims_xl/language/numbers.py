@@ -81,6 +81,8 @@ def parse_number(text: str) -> float | None:
 
 def parse_value(name: str, text: str) -> float:
     """A parameter's value: a number, perhaps with k, m or bn; or infinity."""
+    if len(text) < _SHORT and text.replace(".", "", 1).isdecimal():
+        return float(text)
     text = text.strip()
     if (value := parse_number(text)) is None and (match := _WITH_POWER.fullmatch(text)):
         value = parse_number(match[1])

@@ -44,8 +44,10 @@ class Component:
 
     def _copy(self) -> "Component":
         """Without the tables that have been worked out for it."""
-        other = Component(self.family)
-        vars(other).update({name: vars(self)[name] for name in vars(other)})
+        other = Component.__new__(Component)
+        other.family, other.weight, other.slope = self.family, self.weight, self.slope
+        other.bottom, other.start, other._at_start = self.bottom, self.start, self._at_start
+        other.top, other.end, other._at_end = self.top, self.end, self._at_end
         return other
 
     def weighted(self, factor: float) -> "Component":

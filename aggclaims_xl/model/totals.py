@@ -308,6 +308,17 @@ class Portfolio(Compound[KnownLine]):
         return [np.where(total[0] == np.inf, np.inf, value)[()] for value in total]
 
 
+class InBook(Portfolio):
+    """One line that stands among many in a call, each with its own text. It may be solved as a book's policy is."""
+
+    is_book = True
+
+
+def in_book(model: Model) -> Model:
+    is_policy = isinstance(model, Portfolio) and len(model.parts) == 1 and isinstance(model.parts[0], Line)
+    return InBook(model.parts) if isinstance(model, Portfolio) and is_policy else model
+
+
 def total_of(lines: Annotated[Sequence[Any], Kind.LINES]) -> Compound[Any]:
     """The total of independent lines and totals: a `Portfolio` if all are known in full."""
     return Portfolio(lines) if all(line.in_full and not line.dependence for line in lines) else Compound(lines)

@@ -12,6 +12,7 @@ import numpy as np
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
 from aggclaims_xl.language.numbers import quoted
 from aggclaims_xl.model.sizes import Size
+from aggclaims_xl.model.totals import in_book
 from aggclaims_xl.numerics.elementwise import Array, real
 from aggclaims_xl.sheet.declaration import Cell, Result
 from aggclaims_xl.sheet.models import model_grids, read_model, single_model
@@ -19,11 +20,13 @@ from aggclaims_xl.sheet.numbers import read_cell
 from aggclaims_xl.sheet.ranges import Grid, check_size, code, is_blank, read_grid, write_grid, write_number
 from aggclaims_xl.sheet.texts import Texts, wants_ranges
 from aggclaims_xl.sheet.watch import WATCH, Table
-from aggclaims_xl.work import LEAST_OF_A_MODEL, foresee, start_piece
+from aggclaims_xl.work import LEAST_OF_A_MODEL, foreseen, start_piece
 
 MOST_GROUPS = 20_000
 #: The work of any piece, and that of each of its cells.
 _PIECE_WORK, _CELL_WORK = 150, 4
+#: So many different texts of a model make a book.
+_FEWEST_IN_BOOK = 34
 #: A larger group is worked in pieces, which bounds the memory.
 _LARGEST_PIECE = 250_000
 _SINGLE = {float, int, str, type(None), np.float64}
@@ -96,25 +99,29 @@ def _over(
 
     if watch := WATCH.get():
         watch.tables.append(Table(compute, shape, values, of_one_cell, last))
-    pending = _groups([_key(grid, i >= first, i >= last) for i, grid in enumerate(grids)], shape)
-    foresee(len(pending), _PIECE_WORK)
-    while pending:
-        index = pending.pop()
+
+    def work_out(index: Any, as_book: bool) -> None:
         if (size := len(values) if isinstance(index, slice) else index.size) > _LARGEST_PIECE:
-            pending += np.array_split(np.arange(size) if isinstance(index, slice) else index, 2)[::-1]
-            continue
+            for half in np.array_split(np.arange(size) if isinstance(index, slice) else index, 2):
+                work_out(half, as_book)
+            return
         start_piece(_PIECE_WORK + _CELL_WORK * size)
         try:
-            result = compute(*arguments(index))
+            *given, model = arguments(index)
+            result = compute(*given, in_book(model) if as_book else model)
             for column, value in enumerate(result if width > 1 else [result]):
                 values[index, column] = value
         except OneModelAtATime:
             by_model = [np.unique(grid.numbers, return_inverse=True)[1].reshape(grid.shape) for grid in grids[last:]]
-            split = _groups(by_model, shape, index)
-            foresee(len(split), LEAST_OF_A_MODEL)
-            pending += split
+            for policy in foreseen(_groups(by_model, shape, index), LEAST_OF_A_MODEL):
+                work_out(policy, False)
         except ClaimsError as error:
             unreadable[index] = isinstance(error, InputError)
+
+    many = any(len(grid.others) > _FEWEST_IN_BOOK for grid in grids[last:])
+    keys = [_key(grid, i >= first, i >= last) for i, grid in enumerate(grids)]
+    for group in foreseen(_groups(keys, shape), _PIECE_WORK):
+        work_out(group, many)
     return write_grid(values, unreadable) if width > 1 else write_grid(values.reshape(shape), unreadable.reshape(shape))
 
 
@@ -185,7 +192,7 @@ def _key(grid: Grid, by_value: bool, in_model: bool) -> Array | None:
 
 
 def _groups(keys: Sequence[Array | None], shape: tuple[int, int], within: Any = np.s_[:]) -> list[Any]:
-    """Flat indices of the cells in each group, the first group last."""
+    """Flat indices of the cells in each group."""
     columns = [np.broadcast_to(key, shape).ravel()[within] for key in keys if key is not None and key.size > 1]
     if not columns:
         return [within]
@@ -193,15 +200,17 @@ def _groups(keys: Sequence[Array | None], shape: tuple[int, int], within: Any = 
     starts = np.flatnonzero(np.any([np.diff(column[order]) for column in columns], axis=0)) + 1
     if len(starts) >= MOST_GROUPS:
         raise DomainError(f"One call handles at most {MOST_GROUPS:,} different texts. Split the range.")
-    return np.split(np.arange(shape[0] * shape[1])[within][order], starts)[::-1]
+    return np.split(np.arange(shape[0] * shape[1])[within][order], starts)
 
 
 def _cells_at(grid: Grid, index: Any, shape: tuple[int, int], collapse: bool) -> Any:
     """The group's cell, or its numbers as an array."""
     row, column = divmod(0 if isinstance(index, slice) else int(index[0]), shape[1])
-    (cell,) = sound([grid.cell(row % grid.shape[0], column % grid.shape[1])])
-    if grid.numbers.size == 1 or not isinstance(cell, float):
-        return cell
+    rows, columns = grid.numbers.shape
+    if not isinstance(cell := grid.cell(row % rows, column % columns), float) or rows == columns == 1:
+        return sound([cell])[0]
+    if not isinstance(index, slice) and index.size == 1:
+        return cell if collapse else np.array([cell])
     whole = np.broadcast_to(grid.numbers, shape)
     numbers = whole.ravel() if isinstance(index, slice) else whole[np.divmod(index, shape[1])]
     return cell if collapse and (numbers == cell).all() else numbers

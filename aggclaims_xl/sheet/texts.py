@@ -29,7 +29,7 @@ from aggclaims_xl.work import spend
 
 #: Each text that uses a range keeps a copy of it.
 MOST_LISTED = 10_000_000
-_BYTES_PER_WORK = 250
+_BYTES_PER_WORK, _SMALL = 250, 260_000
 #: The words that may stand with their ranges after them, and the lists that those are, in order.
 _WORDS = {
     "claims": ("values",),
@@ -67,8 +67,9 @@ class Texts(Builder):
 
     def _kept(self, term: Term) -> Any:
         built = self.term(term)
-        # Its tables are made when they are first needed, and take about as long as they are large.
-        spend(built.nbytes / _BYTES_PER_WORK)
+        # Its tables are made when they are first needed, and take about as long as they are large. Small ones
+        # are counted by the method that needs them.
+        spend(built.nbytes / _BYTES_PER_WORK / (1 if built.nbytes > _SMALL else 5))
         return built
 
     def whole(self, term: Term) -> Any:

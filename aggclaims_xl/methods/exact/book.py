@@ -1,9 +1,9 @@
-"""`exact` for a book of Poisson policies that share a claim size.
+"""`exact` for the policies of a book that have one claim size. There may be just one, where each has its own terms.
 
 A probability or a premium at a fixed amount is a power series in the mean count, however many atoms and kinks it has in
-the amount. So policies with like counts share the inversions at a few counts, and each takes the log of its result from
+the amount. So Poisson policies with like counts share the inversions at a few counts, and each takes the log of its result from
 the Chebyshev polynomial through those. The last coefficients show the error. Where that is too large the range is
-halved, and in the end the policy is solved alone.
+halved. A policy that is left takes the short route of `policy.py` if that reaches the accuracy, or is solved alone.
 """
 
 from collections.abc import Callable
@@ -16,18 +16,21 @@ from numpy.typing import ArrayLike
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.methods.exact.distribution import Exact
-from aggclaims_xl.methods.exact.independent.plan import FLOOR, Accuracy
-from aggclaims_xl.model.counts import Poisson
+from aggclaims_xl.methods.exact.independent.plan import Accuracy
+from aggclaims_xl.methods.exact.policy import LEAST_OF_A_POLICY, Policy, suits
+from aggclaims_xl.model.counts import CountDistribution, Poisson
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.severity import SizeDistribution
-from aggclaims_xl.model.totals import Model, Portfolio
+from aggclaims_xl.model.totals import InBook, Model, Portfolio
 from aggclaims_xl.numerics.adaptive import CHEBYSHEV_NODES, TO_COEFFICIENTS
 from aggclaims_xl.numerics.elementwise import Array, Real, real
 from aggclaims_xl.numerics.lattice import multiples
 from aggclaims_xl.work import LEAST_OF_A_MODEL, foresee
 
-#: Fewer different counts than this are as quickly solved alone.
-FEWEST_SHARING = 2 * CHEBYSHEV_NODES.size
+#: Fewer different counts than these are as quickly solved alone, and by the short route.
+FEWEST_SHARING, _FEWEST_PLAIN = 2 * CHEBYSHEV_NODES.size, 150
+#: A policy with more amounts than this is as quickly solved alone as by the short route.
+_MOST_EACH = 12
 #: The error is taken to be this many times the last three coefficients together, which covers even a jump.
 _SAFETY = 8
 
@@ -36,22 +39,27 @@ _Allowed = Callable[..., Real]
 
 
 def as_book(model: Model) -> "Book | None":
-    """None unless the model stands for enough policies to share their inversions."""
+    """None unless the model stands for policies that can share their inversions, or take the short route."""
     if not (isinstance(model, Portfolio) and model.is_book and model.sizes):
         return None
-    counts = np.asarray(model.lines[0].collective.count.poisson_mean)
-    return Book(counts, model.sizes[0]) if np.unique(counts).size >= FEWEST_SHARING else None
+    book = Book(model.lines[0].collective.count, model.sizes[0])
+    return book if book.different >= FEWEST_SHARING or (book.is_plain and isinstance(model, InBook)) else None
 
 
 class Book(Distribution):
     error_kind = ErrorKind.NUMERICAL
 
-    def __init__(self, counts: Array, size: SizeDistribution) -> None:
-        self._counts, self._size = counts, size
+    def __init__(self, count: CountDistribution, size: SizeDistribution) -> None:
+        self._count, self._size = count, size
         self.only_atoms, self.span = not size.components, size.span
+        self.different, self.is_plain = len(set(np.ravel(count.expected).tolist())), suits(count, size)
+        self.has_fine_detail = self.different == 1
+
+    def _count_of(self, mean: float) -> CountDistribution:
+        return self._count if self._count.poisson_mean is None else Poisson(np.float64(mean))
 
     def _policy(self, count: float) -> Exact:
-        return Exact(Portfolio([Line(Poisson(np.float64(count)), self._size)]))
+        return Exact(Portfolio([Line(self._count_of(count), self._size)]))
 
     def _at(self, count: float, quantity: Callable[..., Real], arguments: Array) -> Array:
         with suppress(DomainError):
@@ -59,42 +67,46 @@ class Book(Distribution):
         return np.full(arguments.shape[1], np.nan)
 
     @np.errstate(all="ignore")
-    def _each(self, quantity: Callable[..., Real], allowed: _Allowed | None, *given: ArrayLike) -> Array:
-        table = self._table(*given)
-        values, errors = self._shared(quantity, allowed, table)
-        return np.where(np.isnan(errors), self._alone(quantity, table, np.isnan(errors)), values)
+    def _each(self, name: str, allowed: _Allowed | None, *given: ArrayLike, bound: bool = False) -> Array:
+        """Each policy's result by the method of this name, or the bound on its cdf, by the first route that gives one."""
+        table = np.array(np.broadcast_arrays(self._count.expected, *map(real, given)))
+        counts, arguments = table[0].ravel(), table[1:].reshape(len(given), -1)
+        found, quantity = np.full((2, counts.size), np.nan), getattr(Exact, name)
+        short = self.is_plain and counts.size <= _MOST_EACH * self.different and getattr(Policy, name, None)
+        if allowed and self.different >= (fewest := _FEWEST_PLAIN if short else FEWEST_SHARING):
+            self._share(found, counts, quantity, allowed, arguments, fewest)
+        results = found[int(bound)]
+        if short:
+            foresee((left := np.flatnonzero(np.isnan(results) & (counts > 0))).size, LEAST_OF_A_POLICY)
+            for k in left:
+                found[:, k] = short(Policy(self._count_of(counts[k]), self._size), *arguments[:, k])
+        left = np.flatnonzero(np.isnan(results) & (counts > 0))
+        foresee(len(groups := _split(left, counts[left])), LEAST_OF_A_MODEL)
+        for same in groups:
+            results[same] = self._at(counts[same[0]], Exact.error_bound if bound else quantity, arguments[:, same])
+        return results.reshape(table.shape[1:])
 
-    def _table(self, *given: ArrayLike) -> Array:
-        """The mean counts, and then each argument, for every policy."""
-        return np.array(np.broadcast_arrays(self._counts, *map(real, given)))
-
-    def _shared(self, quantity: Callable[..., Real], allowed: _Allowed | None, table: Array) -> tuple[Array, Array]:
-        """The results that interpolation gives and their errors, both NaN elsewhere."""
-        counts, arguments = table[0].ravel(), table[1:].reshape(len(table) - 1, -1)
-        values, errors = np.full((2, counts.size), np.nan)
+    def _share(
+        self,
+        found: Array,
+        counts: Array,
+        quantity: Callable[..., Real],
+        allowed: _Allowed,
+        arguments: Array,
+        fewest: int,
+    ) -> None:
+        """Fills in the results that interpolation gives, and their errors."""
         valid = np.flatnonzero(counts > 0)
         # A range spans some eight standard deviations of the number of claims.
         paying = counts[valid] * self._size.positive
         ranges = _split(valid, np.floor(np.sqrt(paying) / 4 + np.log(paying) / 4))
-        while allowed and ranges:
-            halves = []
-            for policies in (policies for policies in ranges if np.unique(counts[policies]).size >= FEWEST_SHARING):
+        while ranges:
+            if np.unique(counts[policies := ranges.pop()]).size >= fewest:
                 logs = np.log(counts[policies])
-                values[policies], errors[policies] = self._interpolated(logs, quantity, allowed, arguments[:, policies])
-                unmet = np.isnan(errors[policies])
-                halves += _split(policies[unmet], logs[unmet] > (logs.min() + logs.max()) / 2)
-            ranges = halves
-        return values.reshape(table.shape[1:]), errors.reshape(table.shape[1:])
-
-    def _alone(self, quantity: Callable[..., Real], table: Array, wanted: Array) -> Array:
-        """The results of the policies that are wanted, each solved by itself."""
-        counts, arguments = table[0].ravel(), table[1:].reshape(len(table) - 1, -1)
-        left, results = np.flatnonzero(wanted.ravel() & (counts > 0)), np.full(counts.size, np.nan)
-        groups = _split(left, counts[left])
-        foresee(len(groups), LEAST_OF_A_MODEL)
-        for policies in groups:
-            results[policies] = self._at(counts[policies[0]], quantity, arguments[:, policies])
-        return results.reshape(table.shape[1:])
+                values, errors = self._interpolated(logs, quantity, allowed, arguments[:, policies])
+                unmet = np.isnan(errors)
+                found[:, policies] = np.where(unmet, np.nan, values), np.maximum(errors, 1e-15)
+                ranges += _split(policies[unmet], logs[unmet] > (logs.min() + logs.max()) / 2)
 
     def _interpolated(
         self, logs: Array, quantity: Callable[..., Real], allowed: _Allowed, arguments: Array
@@ -113,44 +125,39 @@ class Book(Distribution):
         except DomainError:
             return values, values * np.nan
         most = allowed(accuracy, values, np.exp(logs) * self._size.mean, *arguments)
-        return values, np.where(level | (errors <= most), np.where(level, FLOOR, most * values), np.nan)
+        return values, np.where(level | (errors <= most), np.where(level, 0.0, most * values), np.nan)
 
     def _cdf(self, x: Real) -> Real:
-        return self._each(Exact.cdf, _of_probability, x)
+        return self._each("cdf", _of_probability, x)
 
-    @np.errstate(all="ignore")
     def error_bound(self, x: ArrayLike) -> Real:
         """A bound on the numerical error of `cdf` at x."""
-        table = self._table(x)
-        errors = self._shared(Exact.cdf, _of_probability, table)[1]
-        return np.where(
-            np.isnan(errors), self._alone(Exact.error_bound, table, np.isnan(errors)), np.maximum(errors, 1e-15)
-        )
+        return self._each("cdf", _of_probability, x, bound=True)
 
     def _sf(self, x: Real) -> Real:
-        return self._each(Exact.sf, _of_probability, x)
+        return self._each("sf", _of_probability, x)
 
     def _pdf(self, x: Real) -> Real:
-        return self._each(Exact.pdf, lambda accuracy, *_: accuracy.tail, x)
+        return self._each("pdf", lambda accuracy, *_: accuracy.tail, x)
 
     def _quantile(self, p: Real) -> Real:
         def allowed(accuracy: Accuracy, amounts: Array, *_: Array) -> Real:
             return accuracy.quantile - (self.span or 0.0) / amounts
 
-        amounts = self._each(Exact.quantile, allowed, p)
+        amounts = self._each("quantile", allowed, p)
         return multiples(np.rint(amounts / self.span), self.span) if self.span else amounts
 
     def tvar(self, p: ArrayLike) -> Real:
-        return self._each(Exact.tvar, lambda accuracy, tvar, mean, p: _of_premium(accuracy, tvar, mean / (1 - p)), p)
+        return self._each("tvar", lambda accuracy, tvar, mean, p: _of_premium(accuracy, tvar, mean / (1 - p)), p)
 
     def _stop_loss(self, retention: Real) -> Real:
-        return self._each(Exact.stop_loss, _of_premium, retention)
+        return self._each("stop_loss", _of_premium, retention)
 
     def layer(self, attachment: ArrayLike, limit: ArrayLike) -> Real:
-        return self._each(Exact.layer, _of_premium, attachment, limit)
+        return self._each("layer", _of_premium, attachment, limit)
 
     def layer_sd(self, attachment: ArrayLike, limit: ArrayLike) -> Real:
-        return self._each(Exact.layer_sd, None, attachment, limit)
+        return self._each("layer_sd", None, attachment, limit)
 
 
 def _of_probability(accuracy: Accuracy, probability: Array, *_: Array) -> Real:
