@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 MOST_WORK = 20_000_000
 #: The least that solving a model by itself takes.
 LEAST_OF_A_MODEL = 1_000
+#: So many pieces of a call show what the rest will take.
 _SAMPLED = 100
 _T = TypeVar("_T")
 
@@ -61,12 +62,13 @@ def foresee(pieces: int, least_work: float) -> None:
 def foreseen(pieces: Sequence[_T], least_work: float) -> Iterator[_T]:
     """The pieces. Of many, an even sample comes first, and refuses the call if it shows that the rest cannot fit."""
     foresee(len(pieces), least_work)
-    budget, step, costs = BUDGET.get() or Budget(), max(len(pieces) // _SAMPLED, 1), []
-    for piece in pieces[::step]:
+    # Steps of the golden ratio fall in with no pattern of rows or columns.
+    budget, order, costs = BUDGET.get() or Budget(), sorted(range(len(pieces)), key=lambda k: k * 0.618034 % 1), []
+    for k in sorted(order[:_SAMPLED]):
         left = budget.left
-        yield piece
+        yield pieces[k]
         costs.append(left - budget.left)
-    rest = [piece for k, piece in enumerate(pieces) if k % step]
+    rest = [pieces[k] for k in sorted(order[_SAMPLED:])]
     # The dearest tenth is counted as nothing, so that a sample's bad luck refuses no call.
     foresee(len(rest), sum(sorted(costs)[: -len(costs) // 10]) / len(costs))
     yield from rest

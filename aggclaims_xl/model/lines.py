@@ -123,7 +123,7 @@ class Line(AnyLine, Generic[_C, _S]):
 
     @property
     def in_full(self) -> bool:
-        return isinstance(self.size, SizeDistribution) and isinstance(self.count, CountDistribution)
+        return self.size.in_full and isinstance(self.count, CountDistribution)
 
     @property
     def nbytes(self) -> int:

@@ -27,6 +27,8 @@ Draw = Callable[[np.random.Generator, int], Array]
 class SizeDistribution(Size):
     """It lies between `bottom` and `top`. `draw`, if given, is a quicker way to draw from it than by its parts."""
 
+    in_full = True
+
     def __init__(
         self, zero: float, atoms: Atoms = NO_ATOMS, components: Sequence[Component] = (), draw: Draw | None = None
     ) -> None:
@@ -68,7 +70,7 @@ class SizeDistribution(Size):
         return 0 if self.closed else self.atoms.nbytes + tables
 
     @cached_property
-    def finite_moments(self) -> int:
+    def finite_moments(self) -> int:  # type: ignore[override]
         return sum(all(part.has_moment(k) for part in self.components) for k in range(1, HIGHEST_MOMENT + 1))
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from aggclaims_xl.errors import InputError
 from aggclaims_xl.model.cumulants import HIGHEST_MOMENT
 from aggclaims_xl.model.domains import Kind
-from aggclaims_xl.numerics.elementwise import Real, Truth, abs, require
+from aggclaims_xl.numerics.elementwise import Real, abs, require
 
 #: Typed moments may break an inequality by this much, relatively, through rounding alone.
 _ROUNDING = 1e-6
@@ -28,13 +28,9 @@ _TOO_SMALL = (f"{_IMPOSSIBLE}m4 is too small for m1 to m3.{_RAW}", f"{_IMPOSSIBL
 class Size(ABC):
     """A claim size known at least by its first moments."""
 
-    @property
-    def known_moments(self) -> int:
-        return HIGHEST_MOMENT
-
-    @property
-    def finite_moments(self) -> int:
-        return HIGHEST_MOMENT
+    known_moments = finite_moments = HIGHEST_MOMENT
+    #: Whether its whole distribution is known.
+    in_full = False
 
     @property
     def nbytes(self) -> int:
@@ -57,19 +53,18 @@ class RawMoments(Size):
         # In units of the mean, so that no product overflows.
         m: list[Real] = [1.0, 1.0]
         power = mean
-        for value in moments[1:]:
-            m.append(value / (power := power * mean))
-        checks: list[Truth] = [m[k + 1] * m[k - 1] >= m[k] * m[k] * (1 - _ROUNDING) for k in range(1, len(moments))]
+        for k in range(1, len(moments)):
+            ratio = moments[k] / (power := power * moments[0])
+            m.append(float(ratio) if type(ratio) is np.float64 else ratio)
+            if (holds := m[k + 1] * m[k - 1] >= m[k] * m[k] * (1 - _ROUNDING)) is not True:
+                mean = require(mean, holds, _NOT_CONVEX[k - 1])
         for j in range(min(len(moments) - 3, 2)):
             # The 3 × 3 Hankel determinants, with the first row eliminated.
             a, b, c, d = m[j + 1 : j + 5]
             need = abs(c - a * b) - 2 * _ROUNDING * c
             room = (b * (1 + 2 * _ROUNDING) - a * a) * (d * (1 + 2 * _ROUNDING) - b * b)
-            checks.append((need <= 0) | (room >= need * need))
-        for holds, message in zip(checks, _NOT_CONVEX[: len(moments) - 1] + _TOO_SMALL, strict=False):
-            if holds is not np.True_:
-                mean = require(mean, holds, message)
-        self._moments = [mean, *moments[1:]]
+            mean = require(mean, (need <= 0) | (room >= need * need), _TOO_SMALL[j])
+        self._moments, self.known_moments = [mean, *moments[1:]], len(moments)
 
     @classmethod
     def without_gaps(cls, moments: Sequence[float | None]) -> "RawMoments":
@@ -77,10 +72,6 @@ class RawMoments(Size):
         if None in moments[: len(given)]:
             raise InputError(f"In moments, m{moments.index(None) + 1} is missing. Give every moment up to the last.")
         return cls(given)
-
-    @property
-    def known_moments(self) -> int:
-        return len(self._moments)
 
     def moments(self, order: int) -> list[Real]:
         return self._moments[:order]

@@ -99,13 +99,13 @@ class Compound(Model, Generic[_L]):
         #: The tree as it was written, and its leaves.
         self.parts = tuple(parts)
         self.lines: tuple[_L, ...] = ()
-        self.known_moments = self.finite_moments = HIGHEST_MOMENT
+        self.known_moments, self.finite_moments, self.in_full = HIGHEST_MOMENT, HIGHEST_MOMENT, True
         for part in parts:
             self.lines += part.lines
             self.dependence |= part.dependence
+            self.in_full &= part.in_full
             self.known_moments = min(self.known_moments, part.known_moments)
             self.finite_moments = min(self.finite_moments, part.finite_moments)
-        self.in_full = all(part.in_full for part in parts)
         check_line_count(len(self.lines))
 
     @property
@@ -199,22 +199,22 @@ class Compound(Model, Generic[_L]):
                 f"The claim size has an infinite {moment}. Give it a limit; "
                 "the cdf and quantiles of the method exact need no moments."
             )
-        return self._cumulants(order)
+        return self._cumulants(order) if self.dependence or len(self.lines) > 1 else self.lines[0].raw_cumulants(order)
 
     def _cumulants(self, order: int) -> list[Real]:
-        first, *others = parts = self.parts if self.dependence else self.lines
-        if not others:
-            return first.raw_cumulants(order)
+        parts = self.parts if self.dependence else self.lines
         return [sum(column) for column in zip(*(part.raw_cumulants(order) for part in parts), strict=True)]
 
     def cumulants(self, order: int) -> Cumulants:
         mean, variance, *higher = self.raw_cumulants(order)
         spread = (variance > 0) & (mean > 0) if self.lines[0].of_claims and self.of_claims else variance > 0
         sd: Real = np.sqrt(require(variance, spread, "The total has no spread, so there is nothing to approximate."))
-        shape = [value / variance / sd**k for k, value in enumerate(higher, start=1)]
+        shape = [value / variance / sd**k for k, value in enumerate(higher, 1)]
         last = shape[-1] if shape else sd
         sd = require(sd, abs(last + sd) < np.inf, "The moments are too large to compute with. Use a larger money unit.")
-        gross = sum([line.cancelling(order) for line in self.lines])
+        gross: Real = 0.0
+        for line in self.lines:
+            gross += line.cancelling(order)
         if type(gross) is not float or gross:
             noise = 1e-16 * factorial(order) * gross / sd**order
             clear = noise < 1e-4 * np.maximum(abs(last) if shape else 1.0, 1.0)
@@ -315,13 +315,16 @@ class InBook(Portfolio):
 
 
 def in_book(model: Model) -> Model:
-    is_policy = isinstance(model, Portfolio) and len(model.parts) == 1 and isinstance(model.parts[0], Line)
-    return InBook(model.parts) if isinstance(model, Portfolio) and is_policy else model
+    """The model as that, if it is one count of claims from one family."""
+    if isinstance(model, Portfolio) and len(model.parts) == 1 and isinstance(line := model.parts[0], Line):
+        return InBook([line]) if len(line.size.components) == 1 else model
+    return model
 
 
 def total_of(lines: Annotated[Sequence[Any], Kind.LINES]) -> Compound[Any]:
     """The total of independent lines and totals: a `Portfolio` if all are known in full."""
-    return Portfolio(lines) if all(line.in_full and not line.dependence for line in lines) else Compound(lines)
+    total = Compound(lines)
+    return Portfolio(lines) if total.in_full and not total.dependence else total
 
 
 def model_of(parts: Sequence[Part]) -> Model:

@@ -55,6 +55,8 @@ def where(condition: Truth, chosen: Real, otherwise: Real) -> Real:
 
 def clip(value: Real, low: Real, high: Real) -> Real:
     """`numpy.clip`, likewise. NaN stays NaN."""
+    if type(value) is np.float64 and isinstance(low, float) and isinstance(high, float) and low <= value <= high:
+        return value
     return where(value < low, low, where(value > high, high, value))
 
 

@@ -48,9 +48,10 @@ def over_model(
     first, last = len(numbers), len(numbers) + len(choices)
 
     cells = (*numbers, *choices)
-    single = _SINGLE.issuperset(map(type, model)) and not (wants_ranges(model[1]) or wants_ranges(model[0]))
+    kinds = set(map(type, model))
+    single = kinds <= _SINGLE and not (str in kinds and (wants_ranges(model[1]) or wants_ranges(model[0])))
     if single and width == 1 and _SINGLE.issuperset(map(type, cells)) and not WATCH.get():
-        given = [read_cell(cell) for cell in cells]
+        given = list(map(read_cell, cells))
         return write_number(compute(*map(_number, given[:first]), *given[first:], single_model(*model)))
 
     if single:

@@ -14,7 +14,7 @@ from aggclaims_xl.model.counts import Count, Poisson
 from aggclaims_xl.model.cumulants import HIGHEST_MOMENT
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.sizes import RawMoments, Size
-from aggclaims_xl.model.totals import Aggregate, Model, total_of
+from aggclaims_xl.model.totals import Aggregate, Compound, Model, total_of
 from aggclaims_xl.numerics.elementwise import anywhere, real, require
 from aggclaims_xl.sheet.declaration import Argument, Cell
 from aggclaims_xl.sheet.numbers import read_cell
@@ -84,15 +84,17 @@ def _is_model(text: str) -> bool:
 def read_model(cells: Sequence[Any]) -> Model:
     """The model of cells already read: blanks, texts or what they stand for, and numbers or arrays without a 0."""
     head, *rest = cells
+    if isinstance(head, float) and isinstance(rest[0], float):
+        return Compound([Line(_read_count(head), RawMoments(_leading_numbers(rest, zero_is_blank=True)))])
     if isinstance(head, str) and plain(head) == "aggregate":
         statistics = _leading_numbers(rest, zero_is_blank=False)
         # Calc's blank m5 must not pass for a fifth cumulant of 0.
         return Aggregate(*statistics[: 5 if len(statistics) > 4 and anywhere(statistics[4] != 0) else 4])
-    if not isinstance(head, float) and (isinstance(head, Model) or (isinstance(head, str) and is_model_text(head))):
+    if isinstance(head, Model) or (isinstance(head, str) and is_model_text(head)):
         _check_blank(rest, "A model text that uses no column")
         return head if isinstance(head, Model) else read_model_text(head)
     count = _read_count(head)
-    if not isinstance(rest[0], float) and isinstance(rest[0], str | Size):
+    if isinstance(rest[0], str | Size):
         size = read_size(rest[0]) if isinstance(rest[0], str) else rest[0]
         _check_blank(rest[1:], "A size text that uses no column")
     else:
@@ -102,7 +104,7 @@ def read_model(cells: Sequence[Any]) -> Model:
 
 def single_model(*cells: Cell) -> Model:
     """The model of single cells. A column of formulas asks for the same one again and again."""
-    return LAST_MODEL.get(cells, lambda: read_model([read_cell(cell) for cell in cells]))
+    return LAST_MODEL.get(cells, lambda: read_model(list(map(read_cell, cells))))
 
 
 def _read_count(cell: Any) -> Count:

@@ -1,29 +1,32 @@
-"""`exact` beside aggregate, GEMAct and R actuar: time, peak memory and error. Peers that are not installed are skipped.
+"""`exact` beside aggregate 2.1 at its best, which needs Python 3.12.
 
-    pip install -e ".[test,benchmark]" && python -m tests.benchmarks.peers
+    pip install -e ".[benchmark]" mpmath && OPENBLAS_NUM_THREADS=1 python -m tests.benchmarks.peers
 
-Each peer runs at its defaults and on a fine grid. It is also given, with hindsight, the coarsest of a ladder of grids
-that reaches 1e-6. Times are from a cold cache and leave out imports and R's start-up.
+With hindsight, each of aggregate's routes gets its quickest grid that reaches 1e-6, or failing that its most accurate.
+Its cdf is read at the buckets' edges and interpolated. Then all are timed in turns, in processor time, from cold.
 """
 
 import logging
-import shutil
-import subprocess
-import tempfile
+import time
 import warnings
+from collections.abc import Callable
 from functools import partial
-from importlib.util import find_spec
-from pathlib import Path
+from importlib.metadata import version
+from itertools import count as counter
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from aggregate import Aggregate, build
+from aggregate.characteristic_function import AggregateCHF
 from scipy import optimize, stats
 
 from aggclaims_xl.sheet import call
-from tests.benchmarks.timing import best_time, peak_megabytes
+from tests.benchmarks.timing import forget, peak_megabytes
 from tests.methods import oracles
 
 ENOUGH = 1e-6
+NAMES = (f"A{k}" for k in counter())
 CLAIMS = np.ceil(np.random.default_rng(1).lognormal(6, 1.2, 10_000) * 100) / 100
 
 
@@ -89,145 +92,123 @@ def ours(case):
     return np.ravel(call(case.function, case.points, "exact", case.mean, *size))
 
 
-def premiums(amounts, probabilities, retentions):
-    return np.array([np.maximum(amounts - retention, 0) @ probabilities for retention in retentions])
-
-
-def with_aggregate(case, log2):
-    from aggregate import Aggregate, build
-
-    grid = {} if log2 is None else {"log2": log2, "bs": case.reach / 2**log2}
+def constructed(case):
+    """The model by aggregate's constructor, which spares it the reading of a text."""
     if case.kind == "claims":
         values, counts = np.unique(CLAIMS, return_counts=True)
-        sizes = {"sev_name": "dhistogram", "sev_xs": values, "sev_ps": counts / CLAIMS.size}
-        total = Aggregate("A", exp_en=case.mean, freq_name="poisson", **sizes)
-        total.update(**(grid or {"log2": 16}))
+        size = {"sev_name": "dhistogram", "sev_xs": values, "sev_ps": counts / CLAIMS.size}
+    elif case.kind == "layer":
+        size = {"sev_name": "lomax", "sev_a": 1.5, "sev_scale": 1024, "sev_conditional": False}
+        size |= {"exp_limit": 1024, "exp_attachment": 512}
     else:
-        size = {
-            "gamma": "sev gamma 2",
-            "lognormal": "sev lognorm 2",
-            "layer": "1024 xs 512 sev 1024 * lomax 1.5 !",
-        }[case.kind]
-        # By default it spreads the claims beyond its grid over the rest, which lowers a heavy tail's quantiles.
-        total = build(f"agg A {case.mean} claims {size} poisson", **grid, **({"normalize": False} if grid else {}))
-    if case.function == "AGG_STOPLOSS":
-        return premiums(total.xs, total.agg_density, case.points)
-    return total.cdf(case.points) if case.function == "AGG_CDF" else total.q(case.points[0])
+        size = {"sev_name": {"gamma": "gamma", "lognormal": "lognorm"}[case.kind], "sev_a": 2, "sev_scale": 1}
+    return Aggregate(next(NAMES), exp_en=case.mean, freq_name="poisson", **size)
 
 
-def with_gemact(case, log2):
-    import twiggy
-    from gemact.lossmodel import Frequency, Layer, LossModel, PolicyStructure, Severity
+def by_update(case, log2, start, bucket):
+    # By default it spreads the claims beyond its grid over the rest, which lowers a heavy tail's quantiles.
+    (total := constructed(case)).update(log2=log2, bs=bucket, normalize=False)
+    return total
 
-    twiggy.emitters.clear()  # its log
-    values, counts = np.unique(CLAIMS, return_counts=True) if case.kind == "claims" else (None, np.ones(1))
-    family, parameters = {
-        "gamma": ("gamma", {"a": 2}),
-        "lognormal": ("lognormal", {"shape": 2}),
-        "layer": ("pareto2", {"scale": 1024, "shape": 1.5}),
-        "claims": ("pwc", {"nodes": values, "cumprobs": np.minimum(np.cumsum(counts) / counts.sum(), 1)}),
-    }[case.kind]
-    # It has a default number of nodes, but no default step.
-    nodes = 20_000 if log2 is None else 2**log2
-    step = case.reach / (16_384 if log2 is None else nodes)
-    largest = {"gamma": 64, "lognormal": case.reach, "layer": 1024, "claims": CLAIMS.max()}[case.kind]
-    total = LossModel(
-        frequency=Frequency(dist="poisson", par={"mu": case.mean}),
-        severity=Severity(dist=family, par=parameters),
-        policystructure=PolicyStructure(layers=Layer(cover=1024, deductible=512) if case.kind == "layer" else Layer()),
-        aggr_loss_dist_method="fft",
-        sev_discr_method="massdispersal" if case.kind == "claims" else "localmoments",
-        n_aggr_dist_nodes=nodes,
-        sev_discr_step=step,
-        n_sev_discr_nodes=min(int(largest / step) + 1 + (case.kind == "claims"), nodes),
+
+def by_build(case, log2, start, bucket):
+    size = {"gamma": "sev gamma 2", "lognormal": "sev lognorm 2", "layer": "1024 xs 512 sev 1024 * lomax 1.5 !"}
+    return build(
+        f"agg {next(NAMES)} {case.mean} claims {size[case.kind]} poisson", log2=log2, bs=bucket, normalize=False
     )
+
+
+def by_update_work(padding, case, log2, start, bucket):
+    (total := constructed(case)).update_work(start + bucket * np.arange(2**log2), padding=padding, normalize=False)
+    return total
+
+
+def by_from_chf(case, log2, start, bucket):
+    def transform(t):
+        return np.exp(case.mean * ((1 - 1j * t) ** -2 - 1))
+
+    (total := AggregateCHF.from_chf(next(NAMES), transform, x_min=start, bs=bucket, log2=log2)).update()
+    return total
+
+
+def by_chfagg(case, log2, start, bucket):
+    """A Poisson sum of gammas is a Tweedie."""
+    mean, power = 2 * case.mean, 4 / 3
+    return build(f"chfagg {next(NAMES)} tweedie {power} {mean} {3 * mean / mean**power}", log2=log2, bs=bucket)
+
+
+def theirs(route, case, log2, start, end):
+    bucket = (end - start) / 2**log2
+    total = route(case, log2, bucket * (start // bucket), bucket)
+    cdf = np.cumsum(total.agg_density)
     if case.function == "AGG_STOPLOSS":
-        return premiums(total.dist[0].nodes, total.dist[0].pmf, case.points)
-    return total.cdf(case.points) if case.function == "AGG_CDF" else total.ppf(case.points)
-
-
-def measure_python(run, case, log2):
-    work = partial(run, case, log2)
-    seconds, values = best_time(work, 2.0 if log2 is None else 0.5)
-    return seconds, peak_megabytes(work), values
-
-
-def measure_actuar(case, log2):
-    step = 1 if log2 is None else case.reach / 2**log2
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(Path(folder, "points"), case.points)
-        np.savetxt(Path(folder, "claims"), CLAIMS)
-        arguments = [case.kind, case.function, case.mean, step, case.reach, "upper" if log2 is None else "unbiased"]
-        command = ["Rscript", Path(__file__).with_name("actuar.R"), *map(str, arguments)]
-        printed = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=20, check=True).stdout
-    seconds, megabytes, *values = map(float, printed.split())
-    return seconds, megabytes, np.array(values)
-
-
-def installed_peers():
-    """For each: how to measure it, and the log2 of its grids, of which the last is the fine one."""
-    peers = {}
-    for name, run in (("aggregate", with_aggregate), ("gemact", with_gemact)):
-        if find_spec(name):
-            peers[name] = partial(measure_python, run), (10, 12, 14, 16, 18, 20)
-    if (
-        shutil.which("Rscript")
-        and not subprocess.run(["Rscript", "-e", "library(actuar)"], capture_output=True).returncode
-    ):
-        # Its recursion takes the square of the number of points.
-        peers["actuar"] = measure_actuar, (10, 12, 14, 16)
-    for name in {"aggregate", "gemact", "actuar"} - peers.keys():
-        print(f"{name} is not installed, and is skipped")
-    return peers
+        return np.interp(case.points, total.xs, total.bs * np.cumsum((cdf[-1] - cdf)[::-1])[::-1])
+    edges = total.xs + total.bs / 2
+    return np.interp(case.points, edges, cdf) if case.function == "AGG_CDF" else np.interp(case.points, cdf, edges)
 
 
 class Run(NamedTuple):
     label: str
+    work: Callable
     seconds: float
-    megabytes: float
     error: float
 
-    def show(self, note=""):
-        figures = f"{1e3 * self.seconds:10.2f} ms {self.megabytes:8.1f} MB {self.error:9.1e}"
-        print(f"  {self.label:20}{figures if self.error < np.inf else '     fails'}  {note}")
+
+def timed(label, work, case):
+    forget()
+    start = time.process_time()
+    values = work()
+    seconds = time.process_time() - start
+    return Run(label, work, seconds, np.nan_to_num(np.max(np.abs(values - case.truth) / case.unit), nan=np.inf))
 
 
-def attempt(label, case, measure):
-    try:
-        seconds, megabytes, values = measure()
-        return Run(
-            label, seconds, megabytes, np.nan_to_num(np.max(np.abs(values - case.truth) / case.unit), nan=np.inf)
-        )
-    except Exception:  # a peer may fail in any way
-        return Run(label, np.inf, np.inf, np.inf)
-
-
-def rival(runs):
-    """The fastest run that is accurate enough, or failing that the most accurate."""
+def best(runs):
     good = [run for run in runs if run.error <= ENOUGH]
     return min(good, key=lambda run: run.seconds) if good else min(runs, key=lambda run: run.error)
+
+
+def tuned(routes, case):
+    """Each route on each range is refined until it is accurate enough, or is far slower than one that was."""
+    ranges = [(0, case.reach * share) for share in (1, 3 / 4, 1 / 2, 1 / 4, 1 / 8)]
+    if case.kind == "gamma":
+        mean, sd = 2 * case.mean, np.sqrt(6 * case.mean)
+        ranges += [(max(mean - 5.5 * sd, 0), mean + sds * sd) for sds in (5.5, 7, 9)]
+    runs = []
+    for (name, route), (start, end) in product(routes.items(), ranges):
+        for log2 in range(10, 21):
+            label = f"{name}, 2^{log2} buckets of {(end - start) / 2**log2:.3g}"
+            work = partial(theirs, route, case, log2, start, end)
+            try:
+                runs.append(run := timed(label, work, case))
+            except ValueError:  # a grid that it does not take
+                continue
+            if run.error <= ENOUGH:
+                runs += [timed(label, work, case) for _ in range(4)]
+            stuck = log2 > 15 and len(runs) > 2 and run.error > 0.9 * runs[-3].error and run.error > 100 * ENOUGH
+            if (
+                run.error <= ENOUGH
+                or stuck
+                or ((rival := best(runs)).error <= ENOUGH and run.seconds > 3 * rival.seconds)
+            ):
+                break
+    return best(runs)
 
 
 def main():
     logging.disable()
     warnings.simplefilter("ignore")
-    peers = installed_peers()
+    print(f"aggregate {version('aggregate')}, numpy {version('numpy')}, scipy {version('scipy')}")
     for case in (gamma_case(10), gamma_case(100), gamma_case(10_000), lognormal_case(), layer_case(), claims_case()):
+        expert = {"from_chf": by_from_chf, "chfagg": by_chfagg} if case.kind == "gamma" else {}
+        expert |= {f"update_work, padding {padding}": partial(by_update_work, padding) for padding in (0, 1, 2)}
+        ordinary = {"update": by_update} | ({} if case.kind == "claims" else {"build": by_build})
+        runs = [timed("exact", partial(ours, case), case), tuned(ordinary, case), tuned(expert, case)]
+        # A tool's first run after another's is slower, so each turn has three.
+        turns = [[min(timed(*run[:2], case).seconds for _ in range(3)) for run in runs] for _ in range(7)]
         print(f"\n{case.name}")
-        own = attempt("exact", case, partial(measure_python, lambda case, _: ours(case), case, None))
-        own.show()
-        stated, every = [], []
-        for name, (measure, grids) in peers.items():
-            runs = [
-                attempt(f"{name} {f'2^{k}' if k else 'default'}", case, partial(measure, case, k))
-                for k in (None, *grids)
-            ]
-            for run in dict.fromkeys([runs[0], rival(runs), runs[-1]]):
-                run.show("" if run in (runs[0], runs[-1]) else "with hindsight")
-            stated, every = [*stated, runs[0], runs[-1]], every + runs
-        for label, runs in (("defaults and fine grids", stated), ("every grid", every)) if peers else ():
-            best = rival(runs)
-            print(f"  Of {label}: {best.seconds / own.seconds:,.1f} times as fast as {best.label}")
+        for run, seconds in zip(runs, least := np.min(turns, axis=0), strict=True):
+            figures = f"{1e3 * seconds:8.2f} ms {peak_megabytes(run.work):6.1f} MB, error {run.error:.0e}"
+            print(f"  {figures}, {seconds / least[0]:6.1f} times exact's time: {run.label}", flush=True)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import compileall
 import itertools
 import subprocess
 import sys
+import time
 import timeit
 from functools import partial
 from pathlib import Path
@@ -37,7 +38,9 @@ def scalar_calls():
     def over_scipy(work):
         # Taken in turns, so that a busy moment slows both.
         pair = work, partial(stats.gamma.cdf, 250.0, 100.0, scale=2.0)
-        own, yardstick = np.min([[timeit.timeit(one, number=100) for one in pair] for _ in range(25)], axis=0)
+        own, yardstick = np.min(
+            [[timeit.timeit(one, number=100, timer=time.process_time) for one in pair] for _ in range(25)], axis=0
+        )
         return own / yardstick
 
     fresh = (100 + 1e-9 * k for k in itertools.count())

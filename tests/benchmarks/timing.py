@@ -14,13 +14,13 @@ def forget():
 
 
 def best_time(work, seconds=1.0, before=forget):
-    """The least wall time of as many runs as fit in these seconds, and the result."""
-    times, end = [], time.perf_counter() + seconds
-    while len(times) < 2 or time.perf_counter() < end:
+    """The least processor time of as many runs as fit in these seconds, and the result."""
+    times, end = [], time.process_time() + seconds
+    while len(times) < 2 or time.process_time() < end:
         before()
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times), result
 
 

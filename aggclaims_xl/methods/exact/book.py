@@ -1,9 +1,9 @@
 """`exact` for the policies of a book that have one claim size. There may be just one, where each has its own terms.
 
 A probability or a premium at a fixed amount is a power series in the mean count, however many atoms and kinks it has in
-the amount. So Poisson policies with like counts share the inversions at a few counts, and each takes the log of its result from
-the Chebyshev polynomial through those. The last coefficients show the error. Where that is too large the range is
-halved. A policy that is left takes the short route of `policy.py` if that reaches the accuracy, or is solved alone.
+the amount. So Poisson policies with like counts share the inversions at a few counts, and each takes the log of its
+result from the Chebyshev polynomial through those. The last coefficients show the error. Where that is too large the
+range is halved. A policy that is left takes the short route of `policy.py`, or failing that is solved alone.
 """
 
 from collections.abc import Callable
@@ -36,6 +36,7 @@ _SAFETY = 8
 
 #: Takes the accuracy wanted, the results, the mean totals and the arguments, to the relative errors allowed.
 _Allowed = Callable[..., Real]
+_Quantity = Callable[..., Real]
 
 
 def as_book(model: Model) -> "Book | None":
@@ -61,20 +62,20 @@ class Book(Distribution):
     def _policy(self, count: float) -> Exact:
         return Exact(Portfolio([Line(self._count_of(count), self._size)]))
 
-    def _at(self, count: float, quantity: Callable[..., Real], arguments: Array) -> Array:
+    def _at(self, count: float, quantity: _Quantity, arguments: Array) -> Array:
         with suppress(DomainError):
             return np.asarray(quantity(self._policy(count), *arguments))
         return np.full(arguments.shape[1], np.nan)
 
     @np.errstate(all="ignore")
     def _each(self, name: str, allowed: _Allowed | None, *given: ArrayLike, bound: bool = False) -> Array:
-        """Each policy's result by the method of this name, or the bound on its cdf, by the first route that gives one."""
+        """Each policy's result, or with `bound` the error of its cdf, by the first route that gives one."""
         table = np.array(np.broadcast_arrays(self._count.expected, *map(real, given)))
         counts, arguments = table[0].ravel(), table[1:].reshape(len(given), -1)
         found, quantity = np.full((2, counts.size), np.nan), getattr(Exact, name)
         short = self.is_plain and counts.size <= _MOST_EACH * self.different and getattr(Policy, name, None)
         if allowed and self.different >= (fewest := _FEWEST_PLAIN if short else FEWEST_SHARING):
-            self._share(found, counts, quantity, allowed, arguments, fewest)
+            found = self._shared(quantity, allowed, counts, arguments, fewest)
         results = found[int(bound)]
         if short:
             foresee((left := np.flatnonzero(np.isnan(results) & (counts > 0))).size, LEAST_OF_A_POLICY)
@@ -86,17 +87,9 @@ class Book(Distribution):
             results[same] = self._at(counts[same[0]], Exact.error_bound if bound else quantity, arguments[:, same])
         return results.reshape(table.shape[1:])
 
-    def _share(
-        self,
-        found: Array,
-        counts: Array,
-        quantity: Callable[..., Real],
-        allowed: _Allowed,
-        arguments: Array,
-        fewest: int,
-    ) -> None:
-        """Fills in the results that interpolation gives, and their errors."""
-        valid = np.flatnonzero(counts > 0)
+    def _shared(self, quantity: _Quantity, allowed: _Allowed, counts: Array, arguments: Array, fewest: int) -> Array:
+        """The results that interpolation gives and their errors, both NaN elsewhere."""
+        found, valid = np.full((2, counts.size), np.nan), np.flatnonzero(counts > 0)
         # A range spans some eight standard deviations of the number of claims.
         paying = counts[valid] * self._size.positive
         ranges = _split(valid, np.floor(np.sqrt(paying) / 4 + np.log(paying) / 4))
@@ -107,10 +100,9 @@ class Book(Distribution):
                 unmet = np.isnan(errors)
                 found[:, policies] = np.where(unmet, np.nan, values), np.maximum(errors, 1e-15)
                 ranges += _split(policies[unmet], logs[unmet] > (logs.min() + logs.max()) / 2)
+        return found
 
-    def _interpolated(
-        self, logs: Array, quantity: Callable[..., Real], allowed: _Allowed, arguments: Array
-    ) -> tuple[Array, Array]:
+    def _interpolated(self, logs: Array, quantity: _Quantity, allowed: _Allowed, arguments: Array) -> tuple[Array, ...]:
         centre, half = (logs.max() + logs.min()) / 2, np.ptp(logs) / 2
         different, which = np.unique(arguments, axis=1, return_inverse=True)
         known = np.array([self._at(count, quantity, different) for count in np.exp(centre + half * CHEBYSHEV_NODES)])

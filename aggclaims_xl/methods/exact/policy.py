@@ -23,24 +23,25 @@ from aggclaims_xl.model.counts import CountDistribution, NegativeBinomial, Poiss
 from aggclaims_xl.model.severity import SizeDistribution
 from aggclaims_xl.numerics.elementwise import Array, Real, single
 from aggclaims_xl.numerics.lattice import ON_ATOM
-from aggclaims_xl.numerics.quadrature import GAUSS_NODES, GAUSS_WEIGHTS, gauss
+from aggclaims_xl.numerics.quadrature import GAUSS_NODES, gauss
 from aggclaims_xl.work import spend
 
 #: The error allowed: absolute on a probability, and relative on a tail, a premium or a quantile.
 _PROBABILITY, _RELATIVE = 1e-9, 3e-7
 #: A term's period, and the amount at which its claims are capped, in multiples of the amount at which it is read.
 _PERIOD, _CAP = 4.0, 1.75
-#: −log of the aliasing error, the rounding of a sum, and the true error of a filter over the band that it loses.
-_LOG_ALIASING, _ROUNDING, _QUADRATURE, _SAFETY = 30.0, 1e-15, 1e-13, 10.0
+#: −log of the aliasing error; the relative errors of a sum and of a Gauss rule; and a filter's error over its band.
+_LOG_ALIASING, _ROUNDING, _QUADRATURE, _SAFETY = 30.0, 1e-15, 1e-12, 10.0
 #: Terms are tried first up to so many limits, and last up to the second number.
 _FEW_LIMITS, _MOST_LIMITS = 6, 60
-#: The lengths of a series, in the order tried, and the most panels of a Gauss rule.
-_LENGTHS, _GRADED, _MOST_PANELS = (12**2, 20**2, 40**2), 17, 100
+#: The lengths of a series, in the order tried; the panels of a Gauss rule that close in on 0, and the most in all.
+_LENGTHS, _GRADED, _MOST_PANELS = (12**2, 20**2, 40**2), 20, 100
 #: Claims that are more alike than this, as the ratio of their 84% and 16% quantiles, give the total ripples.
 _LEAST_SPREAD = 2.5
 #: Takes g at a panel's nodes, times their weights, to its last two Legendre coefficients. Their square is the error.
-_LAST_COEFFICIENTS, _ROUGHEST = 15 * legendre.legvander(GAUSS_NODES, 15)[:, -2:], 1e-6
+_LAST_COEFFICIENTS = 15 * legendre.legvander(GAUSS_NODES, 15)[:, -2:]
 LEAST_OF_A_POLICY = 200
+#: A reading has the tail, the premium and the density in its first row, and their errors in its second.
 _NOTHING = np.full((2, 3), np.nan)
 
 
@@ -49,11 +50,11 @@ def suits(count: object, size: SizeDistribution) -> bool:
     if not isinstance(count, Poisson | NegativeBinomial) or len(size.components) != 1 or size.closed:
         return False
     (part,), family = size.components, size.components[0].family
-    passing = part.weight * np.exp(family.log_sf(np.float64(part.end))) if part.end < np.inf else 0.0
+    passing = part.weight * float(np.exp(family.log_sf(np.float64(part.end)))) if part.end < np.inf else 0.0
     return bool(
         family.unimodal
         and family.high == np.inf
-        and family.at_score(np.float64(1)) > _LEAST_SPREAD * family.at_score(np.float64(-1))
+        and single(family.at_score(np.float64(1)) / family.at_score(np.float64(-1))) > _LEAST_SPREAD
         and not part.bottom
         and size.atoms.values.tolist() in ([], [part.top])
         and abs(size.atoms.mass - passing) <= 1e-14 * passing
@@ -62,16 +63,16 @@ def suits(count: object, size: SizeDistribution) -> bool:
 
 @cache
 def _rule(panels: int) -> tuple[Array, Array]:
-    """Gauss nodes and weights from 0 to 1. The panels are equal, but for the first few, which close in on 0."""
+    """0, then Gauss nodes from 0 to 1; and the nodes' weights."""
     edges = np.concatenate([[0], 3.5 ** np.arange(-_GRADED, 0), np.arange(1, panels - _GRADED + 1)])
     nodes, weights = gauss(edges[:-1] / edges[-1], edges[1:] / edges[-1])
-    return nodes.ravel(), weights.ravel()
+    return np.append(0, nodes), weights.ravel()
 
 
 @lru_cache(maxsize=8)
 def _series(panels: int, cap: float, period: float, damping: float, length: int) -> tuple[Array, ...]:
     """Its points s; exp(−sy) at the nodes, as two factors; and what takes a transform to each result and its band."""
-    y, j = cap * _rule(panels)[0], np.arange(length)
+    y, j = cap * _rule(panels)[0][1:], np.arange(length)
     s, turn = damping + 2j * np.pi / period * j, np.exp(-2j * np.pi / period * y)
     fine = np.vander(turn, isqrt(length), increasing=True)
     coarse = np.vander(fine[:, -1] * turn, isqrt(length), increasing=True).T * (cap * np.exp(-damping * y))
@@ -94,9 +95,10 @@ class Policy:
         part, (nodes, weights) = self._part, _rule(panels)
         losses = part.start + (np.reshape(starts, (-1, 1)) + np.reshape(widths, (-1, 1)) * nodes) / part.slope
         spend(20 + losses.size / 40)
-        areas = np.exp(part.family.log_sf(losses)) * (part.weight * weights)
+        g = part.weight * np.exp(part.family.log_sf(losses))
+        areas, first_panel = g[:, 1:] * weights, (g[:, 0] - g[:, GAUSS_NODES.size]) * nodes[GAUSS_NODES.size]
         roughness = np.abs(areas.reshape(len(areas), panels, -1) @ _LAST_COEFFICIENTS).sum((1, 2))
-        areas[roughness > _ROUGHEST * areas.sum(1)] = np.nan
+        areas[np.maximum(roughness / _QUADRATURE**0.5, first_panel / 50 / _QUADRATURE) > areas.sum(1)] = np.nan
         return areas
 
     def _beyond(self, y: float) -> float:
@@ -110,18 +112,16 @@ class Policy:
         return slope**k * np.cumprod((1 + (k - 1) * self._contagion) / k, axis=0)
 
     def _invert(self, spans: Array, cap: float, period: float, damping: float, length: int) -> Array:
-        """For each term, read at its span: what it adds to the tail, premium and density; and the errors of those.
-
-        The other arguments are in units of that span. If the damping is above 0, the premium lacks the mean.
-        """
-        terms, panels = spans.size, _GRADED + int(6 + cap * (length / period + max(-damping, 0) / 2) / 6)
-        if panels > _MOST_PANELS:
-            return np.full((terms, 2, 3), np.nan)
+        """Each term's reading at its span, the unit of the other arguments. A damping above 0 leaves out the mean."""
+        terms, wanted = spans.size, _GRADED + 6 + cap * (length / period + max(-damping, 0) / 2) / 6
+        if not 0 < wanted < _MOST_PANELS:
+            return _NOTHING[None]
+        panels = int(wanted)
         areas = self._areas(np.repeat([0, self._limit], [terms, terms - 1]), cap * np.append(spans, spans[1:]), panels)
         spend(70 + areas.size * length / 6000 + terms * length / 10)
         s, coarse, fine, weights = _series(panels, cap, period, damping, length)
         transforms = s * ((areas[:, None] * coarse).reshape(-1, len(fine)) @ fine).reshape(-1, length)
-        tails = -np.exp(logs := self._count.log_pgf(u := -transforms[:terms]))
+        tails = -np.exp(logs := np.asarray(self._count.log_pgf(u := -transforms[:terms])))
         if terms > 1:
             slopes = self._claims / (1 - self._contagion * self._claims * u[1:]) * transforms[terms:]
             tails[1:] *= self._factors(slopes, np.arange(1, terms)[:, None])
@@ -135,42 +135,43 @@ class Policy:
     def _tilted(self, x: float, top: float) -> Iterator[Array]:
         """Ever longer series for the whole transform, with claims capped at `top` in place of the limit."""
         cap, beyond = top / x, self._beyond(top)
-        y, areas = cap * _rule(_GRADED + 8)[0], cap * self._areas(0.0, top, _GRADED + 8)[0]
+        y, areas = cap * _rule(_GRADED + 8)[0][1:], cap * self._areas(0.0, top, _GRADED + 8)[0]
         spend(250)
-        tilts = np.geomspace(min(x / self._mean, 1) / 2 + 1e-3, 200 / cap, 32)
+        tilts = np.geomspace(min(x / self._mean, 1) / 2 + 1e-3, min(200 / cap, 600), 32)
         logs = np.fmin(self._count.log_pgf(tilts * (np.exp(np.outer(tilts, y)) @ areas)) - tilts, 1e300)
         # Chernoff's bounds at the greater and the lesser tilts give the period that each tilt needs.
-        reach = (logs - logs[:, None] + _LOG_ALIASING + 6) / np.abs(gaps := tilts - tilts[:, None])
+        reach = (logs - logs[:, None] + _LOG_ALIASING + 3) / np.abs(gaps := tilts - tilts[:, None])
         periods = np.maximum(*(np.where(side, reach, np.inf).min(1) for side in (gaps > 0, gaps < 0)))
         heights = logs - 2 * np.log(tilts)
         best = np.argmin(np.where(heights < heights.min() + 3, periods, np.inf))
         # Where most claims are near 0 or the limit, the transform dies out and rises again. A series must reach that.
         s = tilts[best] + 2j * np.pi / cap
         ripples = (self._count.log_pgf(s * (np.exp(s * y) @ areas)) - s).real > logs[best] - _LOG_ALIASING
-        aliasing = np.exp(logs[best] - _LOG_ALIASING - 5)
+        aliasing = np.exp(logs[best] - _LOG_ALIASING) + 1e-250
         rest = [0, beyond, 0], [aliasing, aliasing * x + _QUADRATURE * abs(beyond), 0]
         for length in _LENGTHS:
             if length > periods[best] / cap * 6 * ripples:
                 yield self._invert(np.array([x]), cap, periods[best], -tilts[best], length)[0] + rest
 
     def _attempts(self, x: float) -> Iterator[Array]:
+        """Readings at x, the quickest first."""
         if not (few := x < _FEW_LIMITS * self._limit):
             yield from self._tilted(x, self._limit)
         if x < _MOST_LIMITS * self._limit:
             spans = np.append(x, x - self._limit * np.arange(1, int(x / self._limit * (1 + ON_ATOM)) + 1))
             terms = self._invert(spans * (spans > ON_ATOM * x), _CAP, _PERIOD, _LOG_ALIASING / _PERIOD, _LENGTHS[0])
-            # Aliasing adds a share of each term at a later amount, and the mean has its rounding.
-            aliasing = np.exp(-_LOG_ALIASING) * (1 + _PERIOD) * np.abs(terms[:, 0]).sum(0)
-            yield terms.sum(0) + [[0, self._mean, 0], aliasing]
-            yield from (first + terms[1:].sum(0) for first in self._tilted(x, _CAP * x) if few)
+            # Aliasing adds a share of each term at a later amount.
+            aliasing, mean = np.exp(-_LOG_ALIASING) * (1 + _PERIOD) * np.abs(terms[:, 0]).sum(0), [0, self._mean, 0]
+            yield terms.sum(0) + np.array([mean, aliasing + _QUADRATURE * np.array(mean)])
+            if few and x:
+                # The first term is a total too, and under a tilt it keeps the digits of a far tail.
+                yield from (first + terms[1:].sum(0) for first in self._tilted(x, _CAP * x))
         if few and _CAP * x > self._limit:
             yield from self._tilted(x, self._limit)
 
     def _read(self, x: float, will_do: Callable[[Array, Array], object]) -> Array:
-        """The tail, the premium and the density at x, and their errors: the first such reading that will do."""
-        if x == 0:
-            return np.array([[-np.expm1(self._log_zero), self._mean, np.nan], [_ROUNDING, _ROUNDING * self._mean, 0]])
-        return next((found for found in self._attempts(x) if will_do(*found)), _NOTHING) if 0 < x < 1e100 else _NOTHING
+        """The first reading at x whose figures and errors will do."""
+        return next((found for found in self._attempts(x) if will_do(*found)), _NOTHING) if 0 <= x < 1e100 else _NOTHING
 
     def cdf(self, x: float) -> Array:
         sf, error = self._read(x, lambda found, errors: errors[0] <= min(_PROBABILITY, 1e-4 * (1 - found[0])))[:, 0]
@@ -181,9 +182,8 @@ class Policy:
 
     def stop_loss(self, x: float, beside: float = 0.0) -> Array:
         """As accurate as it needs to be once the other amount is added to it."""
-        return self._read(
-            x, lambda found, errors: errors[1] <= _RELATIVE * min(found[1] + beside, self._mean) < np.inf
-        )[:, 1]
+        mean = self._mean
+        return self._read(x, lambda found, errors: errors[1] <= _RELATIVE * min(found[1] + beside, mean) < mean)[:, 1]
 
     def layer(self, attachment: float, limit: float) -> Array:
         low = self.stop_loss(attachment)
@@ -204,6 +204,7 @@ class Policy:
         multiples = limit * (1 + np.flatnonzero(atoms > _RELATIVE * tail))
 
         def will_do(found: Array, errors: Array) -> bool:
+            """Far from the root, it need only show the way."""
             return errors[0] < np.fmax(abs(found[0] - tail) / 100, _RELATIVE / 3 * x * (found[2] - 100 * errors[2]))
 
         low, high = 0.0, np.inf
@@ -220,5 +221,5 @@ class Policy:
             low, high = (x, high) if sf > tail else (low, x)
             if not low < (new := x + min(step, 3 * x)) < high:
                 new = (low + high) / 2 if high < np.inf else x + min(self._mean, x / 2)
-            x = min([new, *multiples[(multiples - x) * (multiples - new) < 0]], key=lambda next: abs(next - x))
+            x = min([new, *multiples[(multiples - x) * (multiples - new) < 0]], key=lambda to: abs(to - x))
         return _NOTHING[:, 0]

@@ -36,21 +36,22 @@ class MomentDistribution(Distribution):
     iterates = False
     low: Real
     high: Real
+    cut_off: Any
 
     def __init__(self, cumulants: Cumulants) -> None:
         self.mean = cumulants.mean
         # Every formula goes through the sd, so it carries the shape of the whole model and each refusal in it.
         self.sd = cumulants.sd + 0 * sum(cumulants.shape, cumulants.mean + cumulants.sd)
-        self._set_range(-FAR, FAR)
         if cumulants.shape:
-            self._require(abs(cumulants.skewness) <= MOST_SKEWNESS, _TOO_SKEWED)
+            self.sd = require(self.sd, abs(cumulants.shape[0]) <= MOST_SKEWNESS, _TOO_SKEWED)
+        self.low, self.high, self.cut_off = self.mean - self.sd * FAR, self.mean + self.sd * FAR, np.False_
 
     def _require(self, condition: Any, message: str) -> None:
         sd = require(self.sd, condition, message)
         if sd is not self.sd:
             self.sd, self.low, self.high = sd, self.low + 0 * sd, self.high + 0 * sd
 
-    def _set_range(self, left: Real, right: Real, cut_off: Any = np.False_) -> None:
+    def _set_range(self, left: Real, right: Real, cut_off: Any) -> None:
         """Take the ends of the range in standard deviations from the mean, within ±`FAR`."""
         self.low, self.high, self.cut_off = self.mean + self.sd * left, self.mean + self.sd * right, cut_off
 
