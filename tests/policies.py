@@ -83,4 +83,6 @@ def true_figures(policy, x):
         areas = step * np.cumsum(np.append(0, means[first : first + degree]))
         area = np.polynomial.Polynomial.fit(step * (first + np.arange(degree + 1)), areas, degree)
         found.append(np.array([area.deriv()(x), area(x) + step * means[:first].sum(), -area.deriv(2)(x)]))
-    return found[1], np.abs(found[1] - found[0]) + np.array([2e-12, 1e-12 * x, 0])
+    # Just above a multiple a steep density makes the lattices converge slowly, and their difference shows too little.
+    slowness = 50 if x / step < start + 3 else 1
+    return found[1], slowness * np.abs(found[1] - found[0]) + np.array([2e-12, 1e-12 * x, 0])

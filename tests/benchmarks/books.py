@@ -15,12 +15,12 @@ import numpy as np
 from aggclaims_xl.methods.exact import Book
 from aggclaims_xl.sheet import call
 from tests import policies
-from tests.benchmarks.timing import best_time, peak_megabytes
+from tests.benchmarks.timing import forget, peak_megabytes
 from tests.contracts import pick
 
 
 def column(*cells):
-    """The results, with NaN for an error, and how many policies were solved alone."""
+    """The results, with NaN for an error, and how many totals were solved by themselves."""
     with patch.object(Book, "_at", autospec=True, side_effect=Book._at) as alone:
         rows = call(*cells)
     return np.array([np.nan if isinstance(cell, str) else cell for (cell,) in rows]), alone.call_count
@@ -30,8 +30,12 @@ def speed(n=10_000):
     from aggregate import build
 
     def builds():
-        return best_time(lambda: [build(f"agg A{k} {100 + k} claims sev gamma 2 poisson") for k in range(20)])[0] / 20
+        start = time.process_time()
+        for k in range(100):
+            build(f"agg A{k} {100 + start / 1e6} claims sev gamma 2 poisson")
+        return (time.process_time() - start) / 100
 
+    builds()
     generator = np.random.default_rng(1)
     counts, deductibles, limits = (
         np.exp(generator.uniform(*np.log(e), n)) for e in ((0.01, 500), (100, 1e4), (2e4, 2e6))
@@ -49,12 +53,13 @@ def speed(n=10_000):
         ("One size, 99.5% quantiles", "AGG_QUANTILE", 0.995, shared),
     ):
         cells, before = (name, numbers, "exact", *model), builds()
+        forget()
         start = time.process_time()
         values, alone = column(*cells)
         seconds, one = time.process_time() - start, (before + builds()) / 2
         print(
             f"{label:33}{seconds:5.1f} s {peak_megabytes(partial(call, *cells)):4.0f} MB; {n * one / seconds:4.0f} "
-            f"policies to a build of {1e3 * one:.0f} ms; {alone} solved alone, {np.isnan(values).sum()} refused",
+            f"policies to a build of {1e3 * one:.0f} ms; {alone} totals solved, {np.isnan(values).sum()} refused",
             flush=True,
         )
 
