@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.methods.exact.distribution import Exact
-from aggclaims_xl.methods.exact.independent.plan import Accuracy
 from aggclaims_xl.methods.exact.policy import LEAST_OF_A_POLICY, Policy, suits
+from aggclaims_xl.methods.exact.promises import Accuracy
 from aggclaims_xl.model.counts import CountDistribution, Poisson
 from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.severity import SizeDistribution

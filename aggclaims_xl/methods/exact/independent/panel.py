@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property, partial
+from itertools import islice
 
 import numpy as np
 
@@ -10,17 +11,17 @@ from aggclaims_xl.methods.exact.independent.plan import Plan
 from aggclaims_xl.methods.exact.lattice.atoms import MOST_POINTS
 from aggclaims_xl.methods.exact.lattice.discretise import choose_step
 from aggclaims_xl.methods.exact.lattice.grid import Grid
-from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
 from aggclaims_xl.methods.exact.series.fourier import Series
 from aggclaims_xl.methods.exact.series.ripples import SideLobes
-from aggclaims_xl.methods.exact.series.singular import SingularPart, is_singular
+from aggclaims_xl.methods.exact.series.singular import SingularPart, has_weight, is_singular
+from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, PROBABILITY, Quantity, Reading
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
 from aggclaims_xl.methods.exact.transform.contour import Contour, choose_contour
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.work import spend
 
 #: Of the shortest waves, quadrature follows at most this many, with about five nodes to each.
-_MOST_WAVES = 350_000
+MOST_WAVES = 350_000
 #: A claim's density is spread over at most this many times the points of a lattice.
 _LONGEST_CLAIM = 4
 #: See `choose_contour`. A lattice gives up some digits for a shorter period, and so a finer step.
@@ -78,8 +79,14 @@ class Panel:
         bound, theta = self.contour.chernoff(np.array([self._end]))
         return bool(bound[0] < LOG_FAR_OUT and theta[0] > 0)
 
-    def levels(self) -> Iterator[Level]:
-        """Those of the plan's that it can afford. Nothing comes after a lattice that is the total's own."""
+    def levels(self, most: int | None = None) -> Iterator[Level]:
+        """The first of the plan's that it can afford. Nothing comes after a lattice that is the total's own."""
+        for level in islice(filter(self._plan.work.affords, self._levels()), most):
+            yield level
+            if level.lattice and self._plan.zoomable:
+                yield level._replace(zoomed=True)
+
+    def _levels(self) -> Iterator[Level]:
         period, lines, span = self.contour.period, self._total.lines, self._plan.span
         points = period / span if span else np.inf
         if span and (self._plan.coarse or points < 20 * MOST_POINTS) and self._holds_own_lattice(self._lattice_contour):
@@ -93,7 +100,7 @@ class Panel:
             return
         for level in self._plan.levels:
             if not level.lattice:
-                yield from [level] * bool(level.size * self._waves < _MOST_WAVES and level.size < points / 2)
+                yield from [level] * bool(level.size * self._waves < MOST_WAVES and level.size < points / 2)
             elif level.size <= self._most_points:
                 theta, period = self._lattice_contour[:2]
                 yield from [level] * all(line.lattice_end(theta) < _LONGEST_CLAIM * period for line in lines)
@@ -102,12 +109,14 @@ class Panel:
     def singular(self) -> SingularPart | None:
         if not any(map(is_singular, self._total.lines)):
             return None
+        if self._plan.has_many_claims and not has_weight(self._total, self.contour):
+            return None
         singular = SingularPart(self._total, self.contour, self._low, self._high, lambda: self._plan.likely_totals)
         return singular if singular.weight > 0 else None
 
     @cached_property
     def _side_lobes(self) -> SideLobes:
-        return self._plan.ripples.near(self._total.lines, self.contour.theta, self._low)
+        return self._plan.ripples.near(self._total, self.contour.theta, self._low, self._plan.large)
 
     def _solution(self, level: Level) -> Series | Grid:
         if level not in self._solved:
@@ -124,12 +133,15 @@ class Panel:
         return self._solved[level]
 
     def read(self, x: Array, quantity: Quantity, level: Level) -> Reading:
+        zoomed, level = level.zoomed, level._replace(zoomed=False)
         spend(self._plan.work.of_level(level), once=(self._plan.work, self._start, self._end, level))
         singular = self.singular if level.subtracted and not level.lattice else None
         spend(self._plan.work.of_reading(level, x.size, singular.amounts.size if singular else 0))
         contour = self._lattice_contour if level.lattice else self.contour
         theta = contour.theta
-        tail, density, truncation, rounding = self._solution(level).read(x, quantity)
+        solution = self._solution(level)
+        read = solution.read_zoomed if zoomed and isinstance(solution, Grid) else solution.read
+        tail, density, truncation, rounding = read(x, quantity)
         unit = np.exp(contour.cgf - theta * self._low)
         tail, period = np.maximum(unit * tail, 0), contour.period
         aliases = {DENSITY: _ALIASES_OF_DENSITY / period, PROBABILITY: 1, PREMIUM: _ALIASES_OF_PREMIUM * period}
@@ -147,4 +159,4 @@ class Panel:
                 self._plan.position_error * x * np.abs(unit * density) * (quantity != DENSITY and not self._plan.span)
             )
             lower, upper = (other, tail) if theta > 0 else (tail, other)
-        return Reading(lower, upper, unit * density, unit * truncation, rounding)
+        return Reading([lower, upper, unit * density, unit * truncation, rounding])

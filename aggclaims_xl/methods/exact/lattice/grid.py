@@ -15,10 +15,10 @@ import numpy as np
 from aggclaims_xl.methods.exact.independent.plan import Plan
 from aggclaims_xl.methods.exact.lattice import zoom
 from aggclaims_xl.methods.exact.lattice.atoms import window
-from aggclaims_xl.methods.exact.lattice.discretise import Claims, rounded
-from aggclaims_xl.methods.exact.quantity import DENSITY, PREMIUM, Estimate, Quantity
+from aggclaims_xl.methods.exact.lattice.discretise import Claims, discretised
+from aggclaims_xl.methods.exact.tails import DENSITY, PREMIUM, Quantity
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF
-from aggclaims_xl.methods.exact.transform.contour import Contour
+from aggclaims_xl.methods.exact.transform.contour import Contour, OneSide
 from aggclaims_xl.methods.exact.transform.risks import CappedRisks
 from aggclaims_xl.methods.exact.transform.total import CappedTotal
 from aggclaims_xl.numerics.elementwise import Array, Real
@@ -85,17 +85,21 @@ def _reach(variance: float) -> int:
     return 2 + int(np.sqrt(variance))
 
 
+def _differ(first: Sequence[Claims], second: Sequence[Claims]) -> bool:
+    return any(one is not other for one, other in zip(first, second, strict=True))
+
+
 class Grid:
     """For amounts from low to high. Results are in units of exp(K(θ) − θ·low)."""
 
     def __init__(self, plan: Plan, total: CappedTotal, contour: Contour, low: float, high: float, step: float) -> None:
         self._plan, self._total, self._contour, self._low, self._step = plan, total, contour, low, step
-        theta = contour.theta
+        theta, self._unit = contour.theta, np.exp(contour.cgf - contour.theta * low)
         padding = 2 if step == plan.span else _PADDING
         self._length = fast_length(contour.period / step + 2 * padding + 2)
         self._first, self._last = max(int(low / step) - padding, 0), int(high / step) + padding
         lines = [
-            line.rounded(theta, step) if isinstance(line, CappedRisks) else rounded(line, theta, step)
+            line.discretised(theta, step) if isinstance(line, CappedRisks) else discretised(line, theta, step)
             for line in total.lines
         ]
         exact, atoms, whole, variances = zip(*lines, strict=True)
@@ -103,7 +107,7 @@ class Grid:
         #: Of the noise, in steps.
         self._variance = sum(variances) * min(max(ratio, np.sqrt(ratio)), _MOST_CROWDING)
         self._rounding, self._left_in = np.zeros(3), 0.0
-        has_density, has_shared = whole != atoms, atoms != exact
+        has_density, has_shared = _differ(whole, atoms), _differ(atoms, exact)
         weights = of_atoms = self._inverted(whole)
         if has_density:
             rare = self._probability(atoms) < _RARELY_ATOMS
@@ -121,7 +125,7 @@ class Grid:
 
     def _probability(self, claims: Sequence[Claims]) -> float:
         """That of the years with some of these claims and no others."""
-        return max(np.exp(sum(part.log_alone for part in claims)) - np.exp(self._total.log_zero), 0.0)
+        return max(self._total.quick_transform([part.alone for part in claims], 0.0)[0], 0.0)
 
     def _inverted(self, claims: Sequence[Claims]) -> Array:
         """The weights from the first point on, or up to the last. Adds their error to the rounding."""
@@ -155,10 +159,14 @@ class Grid:
             return _Weights(weights[:points].copy(), True, weights[points:])
         return _Weights(weights[-points:].copy(), False, weights[:-points][::-1])
 
-    def read(self, x: Array, quantity: Quantity) -> Estimate:
+    def _position(self, x: Array) -> tuple[Array, Array]:
+        """Among the points of the panel: the one at or below x, and x itself."""
+        place = steps_below(x, self._step).astype(np.intp) - self._first
+        return place, np.maximum(x / self._step - self._first, place)
+
+    def read(self, x: Array, quantity: Quantity) -> OneSide:
         step, span = self._step, self._plan.span
-        place = steps_below(x, step).astype(np.intp) - self._first
-        position = np.maximum(x / step - self._first, place)
+        place, position = self._position(x)
         tail, density, truncation = np.zeros((3, x.size))
         if exact := self._exact:
             tail += step * exact.area(position) if quantity == PREMIUM else exact.tails[place]
@@ -172,14 +180,10 @@ class Grid:
             )
             density += moved.density(position) / step
             truncation += self._noise_error(position, quantity)
-        unit = np.exp(self._contour.cgf - self._contour.theta * self._low)
         rounding = self._rounding[quantity] * np.exp(-self._contour.theta * (x - self._low))
         rounding += 30 * ROUNDOFF * np.abs(density if quantity == DENSITY else tail)
-        rounding += self._left_in and self._left_in * step ** (quantity - 1) / unit
-        estimate = Estimate(tail, density, truncation, rounding)
-        if quantity != DENSITY and self._smooth and not self._shared and self._plan.zoomable:
-            self._zoom_in(x, position, quantity, estimate, unit)
-        return estimate
+        rounding += self._left_in and self._left_in * step ** (quantity - 1) / self._unit
+        return OneSide(tail, density, truncation, rounding)
 
     def _noise_error(self, position: Array, quantity: Quantity) -> Real:
         if not np.sqrt(self._variance) < _PADDING - 10 or (self._shared and quantity == DENSITY):
@@ -193,10 +197,12 @@ class Grid:
             error += self._smooth.second_order_error(position, self._variance, quantity) * self._step ** (quantity - 1)
         return error
 
-    def _zoom_in(self, x: Array, position: Array, quantity: Quantity, estimate: Estimate, unit: float) -> None:
+    def read_zoomed(self, x: Array, quantity: Quantity) -> OneSide:
         """Beside an atom, takes the years of that atom and small claims from a lattice of their own."""
         span, step, side = self._plan.span_of_atoms, self._step, np.sign(self._contour.theta)
-        assert span and self._smooth
+        estimate, position, unit = self.read(x, quantity), self._position(x)[1], self._unit
+        if quantity == DENSITY or self._shared or not (span and self._smooth):
+            return estimate
         reach = _reach(self._variance) + 2
         spans = steps_below(x + reach * step, span)
         distance = np.where(on_multiples(x, span), 0.0, x - spans * span)
@@ -231,13 +237,13 @@ class Grid:
             density = (rest.density(local) + fine.density(own_position) * above * _ZOOM_FACTOR**depth) / step
             estimate.tail[at] += better * change / unit
             estimate.density[at[better]], estimate.truncation[at[better]] = density[better] / unit, error[better] / unit
+        return estimate
 
     def _zoomed(self, spans: int, depth: int) -> _Weights:
-        spend(spans * len(self._total.lines) * 1500, once=(self._plan.work, self._low, self._step, spans, depth))
+        batch, lines = zoom.together(spans), self._total.lines
+        spend(batch[-1] * len(lines) * 1500, once=(self._plan.work, self._low, self._step, batch, depth))
         if (spans, depth) not in self._zooms:
             assert self._plan.span_of_atoms
-            weights = zoom.small_claims(
-                self._total.lines, self._plan.span_of_atoms, spans, self._step / _ZOOM_FACTOR**depth
-            )
-            self._zooms[spans, depth] = _Weights(weights, False)
+            rows = zoom.small_claims(lines, self._plan.span_of_atoms, batch, self._step / _ZOOM_FACTOR**depth)
+            self._zooms.update({(k, depth): _Weights(row, False) for k, row in zip(batch, rows, strict=True)})
         return self._zooms[spans, depth]

@@ -14,8 +14,8 @@ import numpy as np
 
 from aggclaims_xl.methods.exact.independent.plan import is_listed
 from aggclaims_xl.methods.exact.lattice.atoms import MOST_POINTS, AtomTails, among, heaps, is_coarse, window
-from aggclaims_xl.methods.exact.quantity import DENSITY, Quantity
 from aggclaims_xl.methods.exact.series.pieces import KinkCorrection, OneClaim, Piece
+from aggclaims_xl.methods.exact.tails import DENSITY, Quantity
 from aggclaims_xl.methods.exact.transform.capped import ROUNDOFF, CappedLine, Spectrum
 from aggclaims_xl.methods.exact.transform.contour import Contour
 from aggclaims_xl.methods.exact.transform.total import CappedTotal
@@ -27,6 +27,8 @@ from aggclaims_xl.numerics.lattice import common_step, multiples
 
 #: A tilted weight below this is left in the series.
 _NEGLIGIBLE = 1e-16
+#: Nothing is taken out if all of it together is lighter than this.
+_NO_WEIGHT = 1e-13
 #: The most that are taken out: atoms, starts of one claim, starts of two claims for each pair of lines, and kinks.
 _MOST_ATOMS, _MOST_STARTS, _MOST_PAIR_STARTS, _MOST_KINKS = 50_000, 2000, 200, 1000
 #: With fewer paying claims a year than the first, a list's totals are enumerated if a claim off its heaps comes this
@@ -43,6 +45,18 @@ _MOST_JUMPS = 100
 def is_singular(line: CappedLine) -> bool:
     """Whether the claim has an atom, or its density a jump, anywhere but at 0."""
     return not line.closed and bool(_singular_points(line.size, line.cap).any())
+
+
+def has_weight(total: CappedTotal, contour: Contour) -> bool:
+    """Whether the years with at most two claims from a density count for anything under the tilt."""
+    theta = contour.theta
+    spectra = [
+        line.lattice_spectrum(line.atoms, theta, contour.period, 2, line.is_all_of(line.atoms)) for line in total.lines
+    ]
+    log, ratios = total.log_slopes(spectra)
+    mgfs = np.log([line.mgf(np.array([theta])).paying for line in total.lines])
+    one = np.logaddexp.reduce([np.real(first) + mgf for (first, _), mgf in zip(ratios, mgfs, strict=True)])
+    return not (log.real + 2 * np.logaddexp(0, one) - contour.cgf < np.log(_NO_WEIGHT))[0]
 
 
 def _singular_points(size: SizeDistribution, below: float) -> Array:
@@ -68,13 +82,13 @@ def _on_one_lattice(lines: list[CappedLine]) -> list[Masses]:
 
 
 def _atom_lattice(
-    lines: list[CappedLine], low: float, high: float, period: float
+    lines: list[CappedLine], low: float, high: float, period: float, most_points: float
 ) -> tuple[list[Masses], float, int, int]:
     """Each line's atoms on one lattice; its step, or 0 if none will do; and the first point and length of a window."""
     own, start = _on_one_lattice(lines), max(low - period, 0.0)
     step = common_step(np.concatenate([amounts for amounts, _ in own]))
     farthest = max(high + period - start, *(amounts.max(initial=0) for amounts, _ in own))
-    if step and step < period and farthest / step * len(own) < MOST_POINTS / 4:
+    if step and step < period and farthest / step * len(own) < most_points:
         return own, step, int(start / step), fast_length((high + period - start) / step + 2)
     return [NO_MASSES] * len(own), 0.0, 0, 2
 
@@ -115,7 +129,8 @@ class SingularPart:
     ) -> None:
         self._lines, self._low = total.lines, low
         self._theta, self._period = theta, period = contour[:2]
-        own, step, self._first, length = _atom_lattice(total.lines, low, high, period)
+        most_points = MOST_POINTS / (64 if total.shared else 4)
+        own, step, self._first, length = _atom_lattice(total.lines, low, high, period, most_points)
         listed = NO_MASSES if step else enumerated()
         self._step = step
         #: Whether every atom of the total is taken out, with every one that a single further claim starts from.
@@ -140,12 +155,11 @@ class SingularPart:
         weights = self._weights[near] * np.exp(-theta * (self.amounts[near] - low))
         self._atoms = AtomTails(self.amounts[near], weights, theta > 0)
 
-        logs = [line.log_slopes(part) for line, part in zip(total.lines, spectra, strict=True)]
-        atoms = sum(log[0] for log in logs) - contour.cgf
-        rates = [(first - log, second - log) for log, first, second in logs]
+        atoms, rates = total.log_slopes(spectra)
+        atoms = atoms - contour.cgf
         placed = [self._one_claim(index, own[index], np.exp(atoms + rate[0])) for index, rate in enumerate(rates)]
         # The kinks need not be complete.
-        complete, kinks = self.complete, self._two_claims(atoms, rates)
+        complete, kinks = self.complete, None if total.shared else self._two_claims(atoms, rates)
         self.complete, self._placed = complete, [part for part in (*placed, kinks) if part and part.amounts.size]
         #: The tilted weight of all that is taken out.
         self.weight = self._weights.sum() + sum(part.total for part in self._placed)
