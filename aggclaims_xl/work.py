@@ -5,13 +5,15 @@ counts as if it were done again, so the count depends on the call alone. For tha
 spends work must keep it as `Remembered`.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Generic, TypeVar
 
 MOST_WORK = 20_000_000
 #: The least that solving a model by itself takes.
 LEAST_OF_A_MODEL = 1_000
+#: So many pieces of a call show what the rest will take.
+_SAMPLED = 100
 _T = TypeVar("_T")
 
 
@@ -55,6 +57,21 @@ def foresee(pieces: int, least_work: float) -> None:
         budget.pieces = max(budget.pieces, pieces)
         if pieces * least_work > budget.left:
             raise TooMuchWork
+
+
+def foreseen(pieces: Sequence[_T], least_work: float) -> Iterator[_T]:
+    """The pieces. Of many, an even sample comes first, and refuses the call if it shows that the rest cannot fit."""
+    foresee(len(pieces), least_work)
+    # Steps of the golden ratio fall in with no pattern of rows or columns.
+    budget, order, costs = BUDGET.get() or Budget(), sorted(range(len(pieces)), key=lambda k: k * 0.618034 % 1), []
+    for k in sorted(order[:_SAMPLED]):
+        left = budget.left
+        yield pieces[k]
+        costs.append(left - budget.left)
+    rest = [pieces[k] for k in sorted(order[_SAMPLED:])]
+    # The dearest tenth is counted as nothing, so that a sample's bad luck refuses no call.
+    foresee(len(rest), sum(sorted(costs)[: -len(costs) // 10]) / len(costs))
+    yield from rest
 
 
 def start_piece(work: float) -> None:
