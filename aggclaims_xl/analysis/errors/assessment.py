@@ -21,7 +21,6 @@ from aggclaims_xl.methods.auto import Choice, choices
 from aggclaims_xl.methods.copula.sampled import Sampled
 from aggclaims_xl.methods.distribution import Distribution, ErrorKind, Method
 from aggclaims_xl.methods.exact import ALWAYS_ZERO, Exact
-from aggclaims_xl.methods.moments.base import MomentDistribution
 from aggclaims_xl.methods.table import AUTO, EXACT
 from aggclaims_xl.model.totals import Compound, Model, Part, model_of
 from aggclaims_xl.numerics.elementwise import Real, abs, where
@@ -292,5 +291,4 @@ _KINDS: dict[ErrorKind, type[Assessment]] = {
 
 def assess(method: Method, model: Model, total: Distribution, solve: Solve) -> Assessment:
     """Of the distribution that the method gave for the model."""
-    kind = ErrorKind.ESTIMATED if isinstance(total, MomentDistribution) else total.error_kind
-    return (_StoodIn if total.stand_ins else _KINDS[kind])(method, model, total, solve)
+    return (_StoodIn if total.stand_ins else _KINDS[total.error_kind])(method, model, total, solve)

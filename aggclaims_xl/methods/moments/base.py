@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from aggclaims_xl.methods.distribution import Distribution
+from aggclaims_xl.methods.distribution import Distribution, ErrorKind
 from aggclaims_xl.model.cumulants import Cumulants
 from aggclaims_xl.numerics.elementwise import Array, Real, abs, anywhere, clip, require, single, where
 from aggclaims_xl.numerics.inversion import by_table
@@ -34,6 +34,7 @@ class MomentDistribution(Distribution):
 
     #: Whether a quantile takes iteration, so that a table pays when there are very many.
     iterates = False
+    error_kind = ErrorKind.ESTIMATED
     low: Real
     high: Real
     cut_off: Any

@@ -75,3 +75,12 @@ def test_a_comb_that_an_overdispersed_line_often_leaves_unblurred():
     comb = contracts.listed([3, 8, 21], [5, 3, 2])
     thin = contracts.Count("negbin(mean=100, size=0.3)", lambda z: (1 + 100 / 0.3 * (1 - z)) ** -0.3)
     assert_right([(poisson(40), comb), (thin, gamma(2, 0.5))], [300.3, 330.1, 360.8])
+
+
+def test_a_far_quantile_that_a_very_overdispersed_count_reaches_by_its_numbers():
+    """The year has 26 times the usual claims, and a lattice as much more noise."""
+    count = contracts.Count("negbin(mean=233, size=0.239)", lambda z: (1 + 233 / 0.239 * (1 - z)) ** -0.239)
+    size = contracts.from_scipy("invgamma", stats.invgamma(2.54, scale=1.35), shape=2.54, scale=1.35)
+    size = contracts.covered(size, limit=96)
+    (x,), (sf,), *_ = contracts.true_tails([(count, size)], np.array([5280.0]), 2**17)
+    assert call("AGG_QUANTILE", 1 - sf, "exact", count.text, size.text) == pytest.approx(x, rel=1e-6)

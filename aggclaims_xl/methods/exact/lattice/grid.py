@@ -26,8 +26,9 @@ from aggclaims_xl.numerics.fourier import fast_length
 from aggclaims_xl.numerics.lattice import ON_ATOM, on_multiples, steps_below
 from aggclaims_xl.work import spend
 
-#: A year at x is taken to have as many more claims than usual as x is above the mean, up to this many times.
-_MOST_CROWDING = 6.0
+#: A year at x is taken to have as many more claims than usual as x is above the mean: up to this many times, and
+#: the second figure times the variance of any mixing of the count.
+_MOST_CROWDING, _OF_MIXED_COUNT = 6.0, 20.0
 #: Points kept beyond each end of the panel, and so the widest noise that can be read.
 _PADDING = 2_100
 #: Years of atoms on the lattice that are rarer than this count among the shared ones.
@@ -104,8 +105,9 @@ class Grid:
         ]
         exact, atoms, whole, variances = zip(*lines, strict=True)
         ratio = high / total.mean
+        most = _MOST_CROWDING + _OF_MIXED_COUNT * total.overdispersions()
         #: Of the noise, in steps.
-        self._variance = sum(variances) * min(max(ratio, np.sqrt(ratio)), _MOST_CROWDING)
+        self._variance = float(np.minimum(max(ratio, np.sqrt(ratio)), most) @ variances)
         self._rounding, self._left_in = np.zeros(3), 0.0
         has_density, has_shared = _differ(whole, atoms), _differ(atoms, exact)
         weights = of_atoms = self._inverted(whole)

@@ -7,7 +7,7 @@ import numpy as np
 
 from aggclaims_xl.methods.exact.transform.capped import LEAST_MGF, ROUNDOFF, CappedLine, LogTransform, Spectrum
 from aggclaims_xl.methods.exact.transform.contagion import SharedCounts
-from aggclaims_xl.numerics.elementwise import Array, Real
+from aggclaims_xl.numerics.elementwise import Array, Real, single
 
 #: A downward tilt is not used if it magnifies the rounding of K more than this.
 _MOST_MAGNIFIED = 1e3
@@ -28,6 +28,11 @@ class CappedTotal:
     @cached_property
     def mean_above_cap(self) -> float:
         return sum(line.mean_above_cap for line in self.lines)
+
+    def overdispersions(self) -> Array:
+        """For each line, about the c in the variance λ + cλ² of its count."""
+        second = [single([*line.count.factorial_cumulants(2), 0.0][1]) / line.mean_count**2 for line in self.lines]
+        return np.maximum(second, 0) + sum(counts.variance for counts in self.shared)
 
     def with_few_claims(self, least: float) -> list[CappedLine]:
         """The lines in the years in which each contagion is low, but no lower than this."""
