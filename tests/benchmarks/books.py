@@ -15,7 +15,7 @@ import numpy as np
 from aggclaims_xl.methods.exact import Book
 from aggclaims_xl.sheet import call
 from tests import policies
-from tests.benchmarks.timing import forget, peak_megabytes
+from tests.benchmarks.timing import build_seconds, forget, peak_megabytes
 from tests.contracts import pick
 
 
@@ -27,15 +27,6 @@ def column(*cells):
 
 
 def speed(n=10_000):
-    from aggregate import build
-
-    def builds():
-        start = time.process_time()
-        for k in range(100):
-            build(f"agg A{k} {100 + start / 1e6} claims sev gamma 2 poisson")
-        return (time.process_time() - start) / 100
-
-    builds()
     generator = np.random.default_rng(1)
     counts, deductibles, limits = (
         np.exp(generator.uniform(*np.log(e), n)) for e in ((0.01, 500), (100, 1e4), (2e4, 2e6))
@@ -52,11 +43,11 @@ def speed(n=10_000):
         ("One size, premiums", "AGG_STOPLOSS", 4900 * shared[0] * loading, shared),
         ("One size, 99.5% quantiles", "AGG_QUANTILE", 0.995, shared),
     ):
-        cells, before = (name, numbers, "exact", *model), builds()
+        cells, before = (name, numbers, "exact", *model), build_seconds()
         forget()
         start = time.process_time()
         values, alone = column(*cells)
-        seconds, one = time.process_time() - start, (before + builds()) / 2
+        seconds, one = time.process_time() - start, (before + build_seconds()) / 2
         print(
             f"{label:33}{seconds:5.1f} s {peak_megabytes(partial(call, *cells)):4.0f} MB; {n * one / seconds:4.0f} "
             f"policies to a build of {1e3 * one:.0f} ms; {alone} totals solved, {np.isnan(values).sum()} refused",

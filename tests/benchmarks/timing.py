@@ -31,3 +31,13 @@ def peak_megabytes(work):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
+
+
+def build_seconds():
+    """What aggregate's default build of Poisson(100) × gamma takes just now."""
+    from aggregate import build
+
+    start = time.process_time()
+    for k in range(100):
+        build(f"agg A{k} {100 + start / 1e6} claims sev gamma 2 poisson")
+    return (time.process_time() - start) / 100
