@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.numerics.adaptive import Jumps
 from aggclaims_xl.numerics.elementwise import Array, Real, anywhere, clip, real, require, where
-from aggclaims_xl.numerics.outward import AIM, integrate_outward
+from aggclaims_xl.numerics.outward import integrate_outward
 
 if TYPE_CHECKING:
     from aggclaims_xl.methods.stand_ins import StandIns
@@ -131,10 +131,6 @@ class Distribution(ABC):
         """The memory held in tables, which the cache of solved models counts."""
         return 0
 
-    @property
-    def _variance_aim(self) -> float:
-        return AIM
-
     def _mean_excess(self, var: Real, tail: Real) -> Real:
         return self.stop_loss(var) / tail
 
@@ -168,8 +164,7 @@ class Distribution(ABC):
         for side, chance, length in ((above, self.sf(centre), top - centre), (below, self.cdf(centre), mean)):
             scale = at_centre / np.fmin(chance, 1)
             varies = (at_centre > 0) & (chance != 0)
-            scale, length = np.where(varies, scale, 1.0), np.where(varies, length, 0.0)
-            variance += 2 * integrate_outward(side, scale, length, aim=self._variance_aim)
+            variance += 2 * integrate_outward(side, np.where(varies, scale, 1.0), np.where(varies, length, 0.0))
         return variance + 0 * at_centre
 
     def _shortfall_variance(self, top: Array, limit: Array, chance: Real) -> Array:

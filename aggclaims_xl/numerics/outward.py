@@ -8,13 +8,13 @@ from aggclaims_xl.numerics.elementwise import Array, Real
 from aggclaims_xl.numerics.quadrature import gauss
 from aggclaims_xl.work import spend
 
-AIM, _PROMISE = 1e-8, 1e-5
+_AIM, _PROMISE = 1e-8, 1e-5
 _MOST_STRETCHES = 120
 _MOST_VALUES = 100_000
 
 
 def integrate_outward(
-    function: Callable[[Array, Array], Real], scale: Array, length: Array, floor: Real = 0.0, aim: float = AIM
+    function: Callable[[Array, Array], Real], scale: Array, length: Array, floor: Real = 0.0
 ) -> Array:
     """∫ function(t) dt from 0 to `length`, for each element; NaN if in doubt by more than `floor`.
 
@@ -34,20 +34,20 @@ def integrate_outward(
             width = np.where(going, np.minimum(end - k, 1), 0.0)
             growth = np.expm1(going * k + share[:, None] * width)
             return np.where(
-                going, function(scale * growth, 30 * aim / (1 + growth)) * scale * (1 + growth) * width, 0.0
+                going, function(scale * growth, 30 * _AIM / (1 + growth)) * scale * (1 + growth) * width, 0.0
             )
 
-        part, error = _adaptive(stretch, total + floor / _PROMISE, aim)
+        part, error = _adaptive(stretch, total + floor / _PROMISE)
         total, doubt = total + part, doubt + error
         rest = np.where(part < last, part * part / (last - part), np.inf)
-        settled = going & (length == np.inf) & (np.abs(total + rest - limit) < 10 * AIM * total)
+        settled = going & (length == np.inf) & (np.abs(total + rest - limit) < 10 * _AIM * total)
         limit, last = total + rest, part
         total = np.where(settled, limit, total)
-        going = going & ~settled & (end > k + 1) & (part > 0.1 * AIM * total)
-    return np.where(going | (doubt > max(_PROMISE, 100 * aim) * total + floor) | np.isnan(end), np.nan, total)
+        going = going & ~settled & (end > k + 1) & (part > 0.1 * _AIM * total)
+    return np.where(going | (doubt > _PROMISE * total + floor) | np.isnan(end), np.nan, total)
 
 
-def _adaptive(function: Callable[[Array], Array], known: Array, aim: float) -> tuple[Array, Array]:
+def _adaptive(function: Callable[[Array], Array], known: Array) -> tuple[Array, Array]:
     """The integrals from 0 to 1 and their errors, by halving panels that all elements share."""
 
     def rule(left: Array, right: Array) -> Array:
@@ -56,7 +56,7 @@ def _adaptive(function: Callable[[Array], Array], known: Array, aim: float) -> t
 
     left, right = np.zeros(1), np.ones(1)
     whole = rule(left, right)
-    allowed = 3 * aim * (known + whole[0])
+    allowed = 3 * _AIM * (known + whole[0])
     total, doubt = np.zeros(known.size), np.zeros(known.size)
     for depth in range(16):
         spend(300 + 32 * left.size * known.size)

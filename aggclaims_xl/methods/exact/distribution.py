@@ -29,8 +29,8 @@ ALWAYS_ZERO = "No claim exceeds the deductible, so the total is always 0 and eve
 _FAR = 1e150
 #: An integral bears so many times the error that it asks for, at a few of its nodes.
 _BORNE = 300
-#: The relative error aimed at in the variance of a layer.
-_OF_ATOMS, _OF_LISTS = 1e-7, 3e-7
+#: A list of claims is asked for so many times the error, since its bound is far from sharp.
+_OF_LISTS = 30
 #: A lower tail is aimed at to this relative accuracy, though none is promised.
 _LOWER_TAIL_AIM = 1e-4
 #: A level must be this many times the least lower tail above P(S = 0) for its quantile to be sought.
@@ -284,13 +284,9 @@ class Exact(Distribution):
         return np.asarray(self._each(Exact._layers_within, attachment, top, slack))
 
     def _layers_within(self, start: Array, end: Array, slack: Array) -> Array:
+        slack = slack * (_OF_LISTS if self._is_listed else 1)
         premium, error, size = self._from_ends(start, end, slack)
         return np.where(error <= _BORNE * slack + self._tails.finest_premium * size, np.maximum(premium, 0), np.nan)
-
-    @property
-    def _variance_aim(self) -> float:
-        """A premium's error bound is at its worst just beside an atom, where an integral has next to no weight."""
-        return _OF_LISTS if self._is_listed else _OF_ATOMS if self.jumps.amounts.any() else super()._variance_aim
 
     def _layer_variance(self, attachment: Array, top: Array, mean: Array) -> Array:
         variance, unlimited, model = np.full(mean.size, np.nan), top == np.inf, self.model
