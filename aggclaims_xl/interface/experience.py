@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aggclaims_xl.analysis.reserving import TOO_FEW_AGES, ChainLadder
+from aggclaims_xl.analysis.reserving import FEWEST_AGES
 from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.interface.arrays import Floats, numbers
 from aggclaims_xl.sheet.calls import NO_RESULT
@@ -26,7 +26,10 @@ class Fit:
 
 @dataclass(frozen=True, eq=False)
 class Reserve:
-    """Chain-ladder figures. Each array has an element for each origin, and then one for the total."""
+    """Chain-ladder figures. Each array has an element for each origin, and then one for the total.
+
+    An error that has no formula is NaN, and AGG_WHY says why.
+    """
 
     latest: Floats
     ultimate: Floats
@@ -73,8 +76,10 @@ def reserve(triangle: ArrayLike, method: str = "mack", incremental: bool | None 
     [0.0, 4.7, 43.5, 158.8, 206.9]
     """
     amounts = numbers(triangle, "triangle")
-    read, name = read_reserve(np.ma.masked_array(amounts, np.isnan(amounts)).tolist(), method, incremental)
-    columns = ChainLadder(read.cumulative, read.place).figures(name)
-    if not np.isfinite(columns).all():
-        raise DomainError(TOO_FEW_AGES if np.isnan(columns).any() else NO_RESULT)
+    read, ladder, name = read_reserve(np.ma.masked_array(amounts, np.isnan(amounts)).tolist(), method, incremental)
+    columns = ladder.figures(name)
+    if np.isinf(columns).any() or np.isnan(columns[2]).any():
+        raise DomainError(NO_RESULT)
+    if len(read.ages) < FEWEST_AGES and np.isnan(columns[3]).any():
+        raise DomainError(" ".join(ladder.gaps) or NO_RESULT)
     return Reserve(*columns)

@@ -10,10 +10,10 @@ from aggclaims_xl.errors import ClaimsError, DomainError, InputError
 from aggclaims_xl.language.names import plain
 from aggclaims_xl.language.numbers import UNLIMITED, quoted
 from aggclaims_xl.numerics.elementwise import Array
-from aggclaims_xl.sheet.amounts import is_heading, is_missing, read_amounts
 from aggclaims_xl.sheet.declaration import Cell
 from aggclaims_xl.sheet.pasting import check_no_labels, check_no_total, check_no_total_column
 from aggclaims_xl.sheet.ranges import Grid, read_grid
+from aggclaims_xl.sheet.reader.amounts import is_heading, is_missing, read_amounts
 from aggclaims_xl.sheet.watch import warn
 
 #: Rows of words above the numbers, or below them.

@@ -31,6 +31,8 @@ class Watch:
     #: What the call itself says of its accuracy, and why its result may not be what was meant.
     remark: str = ""
     warnings: list[str] = field(default_factory=list)
+    #: How its data were read.
+    readings: list[str] = field(default_factory=list)
 
 
 WATCH: ContextVar[Watch | None] = ContextVar("watch", default=None)
@@ -49,6 +51,11 @@ def remark(sentence: str) -> None:
 def warn(sentence: str) -> None:
     if (watch := WATCH.get()) and sentence and sentence not in watch.warnings:
         watch.warnings.append(sentence)
+
+
+def say(sentence: str) -> None:
+    if (watch := WATCH.get()) and sentence not in watch.readings:
+        watch.readings.append(sentence)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""AGG_WHY: the cause of a call's first error, or else a warning, or else how accurate its result is."""
+"""AGG_WHY: the cause of a call's first error, or a warning, or else how accurate it is; then how data were read."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
@@ -37,6 +37,11 @@ def _why(functions: Names[Function], name: Cell, *cells: Cell) -> Result:
         raise
     except Exception as error:
         return own_fault(function.name, error)
+    verdict = _on_result(function, result, watch)
+    return " ".join([verdict, *watch.readings]) if isinstance(verdict, str) else verdict
+
+
+def _on_result(function: Function, result: Result, watch: Watch) -> Result:
     rows = result if isinstance(result, list) else [[result]]
     for i, row in enumerate(rows):
         if (j := next((j for j, cell in enumerate(row) if cell in (NUM, VALUE)), None)) is not None:

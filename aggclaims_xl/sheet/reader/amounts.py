@@ -12,25 +12,26 @@ from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.declaration import Cell
 from aggclaims_xl.sheet.ranges import Grid, flatten, read_flat
 
-_CODES = (
+CODES = (
     "aed|ars|aud|bgn|brl|cad|chf|clp|cny|cop|czk|dkk|egp|eur|gbp|hkd|huf|idr|ils|inr|isk|jpy|kes|krw|mxn|myr|ngn|nok|nzd|"
     "php|pln|ron|rub|sar|sek|sgd|thb|try|twd|uah|usd|vnd|zar"
 )
-_CODED = re.compile(rf"({_CODES}) ?([-(]?[\d.,' ]+\)?)|([-(]?[\d.,' ]+?\)?) ?({_CODES})", re.IGNORECASE)
+_CODED = re.compile(rf"({CODES}) ?([-(]?[\d.,' ]+\)?)|([-(]?[\d.,' ]+?\)?) ?({CODES})", re.IGNORECASE)
 #: Such as €, EUR 000, £'000s and (000).
 _UNIT = re.compile(
-    rf"\(?(in )?(([{CURRENCIES}%]|{_CODES})? ?(['x] ?)?(000s?|1[,. ']?000s)|[{CURRENCIES}%])\)?", re.IGNORECASE
+    rf"\(?(in )?(([{CURRENCIES}%]|{CODES})? ?(['x] ?)?(000s?|1[,. ']?000s)|[{CURRENCIES}%])\)?", re.IGNORECASE
 )
 _WORD = re.compile(r"[^\W\d_]+")
 #: Words that qualify an amount: any of one or two letters, a currency's code, and these.
 _QUALIFIER = re.compile(
-    rf".{{1,2}}|[A-Z]{{3}}|(?i:{_CODES}|(euro|dollar|pound|thousand|[mb]illion)s?|mio|mil|tsd|about|approx\w*|circa|"
+    rf".{{1,2}}|[A-Z]{{3}}|(?i:{CODES}|(euro|dollar|pound|thousand|[mb]illion)s?|mio|mil|tsd|about|approx\w*|circa|"
     r"est|estimated?|around|roughly|nearly|almost|maybe|perhaps|probably|say|over|under|above|below|least|most|more|less|"
     r"than|max|min|plus|incl|excl|open|still|pending|provisional|tb[acd])"
 )
-#: What stands in the place of a claim that is not known.
+#: What stands in the place of an amount that is not known.
 _MISSING = re.compile(
-    r"n[/.]? ?a\.?|nan|nil|null|none|tb[acd]|unknown|missing|pending|open|not (known|available)", re.IGNORECASE
+    r"n[/.]? ?a\.?|nan|nil|null|none|tb[acd]|unknown|missing|pending|open|not (known|available)|[-\u2010-\u2015.]+",
+    re.IGNORECASE,
 )
 _YEAR = re.compile(r"(?<![\d.,])(19|20)\d\d(?![\d]|[.,]\d)")
 _AMOUNT = re.compile(r"\d[\d,.' ]+\d")
@@ -61,7 +62,7 @@ def is_heading(cell: object) -> bool:
 
 
 def is_missing(cell: object) -> bool:
-    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
+    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip()))
 
 
 def read_amounts(cell: Cell, what: str, by_column: bool = True) -> Grid:

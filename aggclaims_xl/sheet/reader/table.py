@@ -1,0 +1,165 @@
+"""A table with a row for each record, read by its headings. Only the columns that are asked for are read."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from aggclaims_xl.errors import DomainError, InputError
+from aggclaims_xl.language.numbers import quoted
+from aggclaims_xl.numerics.elementwise import Array
+from aggclaims_xl.sheet.reader.amounts import is_heading, is_missing
+from aggclaims_xl.sheet.reader.block import Block, is_total, listed, no_number
+from aggclaims_xl.sheet.reader.headings import role_of
+from aggclaims_xl.sheet.reader.vocabulary import TOTAL, Role
+from aggclaims_xl.sheet.watch import say
+
+#: The headings are among so many of the first rows that hold anything, and so many of the first columns.
+MOST_TITLES, _MOST_COLUMNS = 20, 1_000
+
+
+class Table:
+    """`what` is its name in a message, such as "triangle"."""
+
+    def __init__(self, block: Block, top: int, roles: Sequence[Role], what: str) -> None:
+        self.what = what
+        self.titles: list[str] = [cell for cell in block.cells[:top].ravel() if isinstance(cell, str)]
+        self.headings: list[str | None] = block.cells[top].tolist()
+        self._roles = [role_of(heading, roles) for heading in self.headings]
+        self._used: dict[int, Role] = {}
+        self._known = np.flatnonzero([role is not None for role in self._roles])
+        body = block.part(slice(top + 1, _above_notes(block, top)), slice(None))
+        body = body.part(body.filled[:, self._known].any(axis=1), slice(None))
+        totals = self._total_rows(body)
+        self._totals = [body.row(row) for row in totals]
+        self._body = body.part(np.delete(np.arange(len(body.rows)), totals), slice(None))
+        #: The cells below the headings, without totals and notes.
+        self.records = self._body.cells
+
+    def columns(self, role: Role) -> list[int]:
+        """All that have this role."""
+        return [column for column, own in enumerate(self._roles) if own == role]
+
+    def first(self, *roles: Role) -> Role:
+        """The first of these that the table has. It must have one."""
+        for role in filter(self.columns, roles):
+            return role
+        raise InputError(
+            f"The {self.what} has no column for the {' or '.join(role.name for role in roles)}: its headings are "
+            f"{self._listed(range(len(self.headings)))}. Take that column in, and head it {quoted(roles[0].name)}."
+        )
+
+    def column(self, role: Role) -> int:
+        """The one that has this role."""
+        column, *others = self.columns(self.first(role))
+        if others:
+            raise InputError(
+                f"In the {self.what}, {self._listed([column, *others])} could each be the {role.name}. Leave only "
+                "one of them in the range, or give the others another heading."
+            )
+        return column
+
+    def cells(self, role: Role, column: int | None = None) -> Array:
+        """A cell for each record, as it was sent. `column` picks among several that have the role."""
+        column = self.column(role) if column is None else column
+        self._used[column] = role
+        return self.records[:, column]
+
+    def numbers(self, role: Role, column: int | None = None, missing: bool = False) -> Array:
+        """NaN for a blank; and with `missing`, for a mark such as n/a."""
+        column = self.column(role) if column is None else column
+        cells, values = self.cells(role, column), _numbers(self._body, column, self.headings[column])
+        for record in np.flatnonzero(np.isnan(values) & self._body.filled[:, column]):
+            if not (missing and is_missing(cells[record])):
+                raise no_number(cells[record], self.place(record, column))
+        for record in np.flatnonzero((values < role.least) | (values > role.most))[:1]:
+            raise DomainError(
+                f"The figure {values[record]:,.10g} in {self.place(record, column)} cannot be the {role.name}. "
+                "Correct the figure or the heading."
+            )
+        return values
+
+    def place(self, record: int, column: int) -> str:
+        return f"{self._body.row(record)} of the {self.what}, under {quoted(self.headings[column])}"
+
+    def report(self) -> None:
+        """Tells AGG_WHY how the table was read. It comes after the last column has been asked for."""
+        roles = (f"{quoted(self.headings[column])} as the {role.name}" for column, role in sorted(self._used.items()))
+        say(f"Read in {len(self._body.rows):,} rows of the {self.what}: {', '.join(roles)}.")
+        if passed := self._listed([column for column in range(len(self.headings)) if column not in self._used]):
+            say(f"Passed over: {passed}.")
+        if self._totals:
+            say(f"Set aside as totals: {listed(self._totals)}.")
+
+    def _listed(self, columns: Sequence[int]) -> str:
+        headings = [quoted(self.headings[column]) for column in columns if self.headings[column] is not None]
+        return listed(headings) if headings else ""
+
+    def _total_rows(self, body: Block) -> Array:
+        """Those that say so. In a stray column the word may be a kind of loss, so there the figures must agree."""
+        marked = np.column_stack([_says_total(cells) for cells in body.cells.T])
+        marked[:, marked.all(axis=0)] = False
+        totals = np.flatnonzero(marked.any(axis=1))
+        if (unsure := ~marked[totals][:, self._known].any(axis=1)).any():
+            for column in self._known:
+                values = np.nan_to_num(_numbers(body, column, self.headings[column]))
+                so_far = np.cumsum(np.where(marked.any(axis=1), 0.0, values))
+                for sums in (so_far[-1], np.diff(so_far[totals], prepend=0.0)):
+                    unsure &= ~is_total(values[totals], sums)
+        for row in totals[unsure][:1]:
+            raise InputError(
+                f"In the {self.what}, {body.row(row)} is called a total, and is not the sum of the others. If it is a "
+                "total, leave it out of the range; if it is a record, clear that word."
+            )
+        return totals
+
+
+def _numbers(block: Block, column: int, heading: str | None) -> Array:
+    if not block.rows.size:
+        return np.zeros(0)
+    return block.part(slice(None), slice(column, column + 1)).numbers(f"figures under {quoted(heading)}")[:, 0]
+
+
+def _says_total(cells: Array) -> Array:
+    texts = {cell for cell in cells if type(cell) is str}
+    # The cheap test comes first, since a column of claim numbers may hold as many texts as rows.
+    likely = (text for text in texts if "tot" in (low := text.lower()) or "sum" in low or "all" in low)
+    if not (totals := {text for text in likely if role_of(text, [TOTAL])}):
+        return np.zeros(len(cells), dtype=bool)
+    return np.array([type(cell) is str and cell in totals for cell in cells])
+
+
+def _above_notes(block: Block, top: int) -> int:
+    """Where the records end: a footnote is words alone, below a blank row."""
+    end = len(block.rows)
+    for row in range(end - 1, max(top + 1, end - MOST_TITLES), -1):
+        if not all(is_heading(cell) and not is_missing(cell) for cell in block.cells[row, block.filled[row]]):
+            break
+        if block.rows[row] > block.rows[row - 1] + 1:
+            end = row
+    return end
+
+
+def _heading_row(block: Block, roles: Sequence[Role]) -> tuple[int, int]:
+    """How many roles the best row of words gives, and which it is. Of equals, the last is nearest its figures."""
+    best = (0, 0)
+    for row, cells in enumerate(block.cells[:MOST_TITLES, :_MOST_COLUMNS]):
+        given = [cell for cell in cells if cell is not None and (isinstance(cell, str) or _is_not_zero(cell))]
+        if all(map(is_heading, given)):
+            best = max(best, (len({role_of(cell, roles) for cell in given} - {None}), row))
+        elif len(given) > 2 or best[0] > 1:
+            # Figures have begun. A title may hold one, as a date beside its caption.
+            break
+    return best
+
+
+def _is_not_zero(cell: object) -> bool:
+    """A formula shows 0 for a blank."""
+    return not (isinstance(cell, int | float) and cell == 0)
+
+
+def find_table(block: Block, roles: Sequence[Role], what: str) -> Table | None:
+    """The table under, or beside, headings that give any of these roles. None if there are no such headings."""
+    (count, top), turned = max(
+        ((_heading_row(each, roles), each) for each in (block, block.transposed())), key=lambda found: found[0][0]
+    )
+    return Table(turned, top, roles, what) if count else None

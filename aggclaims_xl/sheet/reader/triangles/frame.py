@@ -1,0 +1,158 @@
+"""Where the labels of a wide triangle are: in which row, and in which column."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aggclaims_xl.errors import InputError
+from aggclaims_xl.numerics.elementwise import Array
+from aggclaims_xl.sheet.reader.amounts import is_heading, is_missing
+from aggclaims_xl.sheet.reader.block import Block
+from aggclaims_xl.sheet.reader.headings import role_of
+from aggclaims_xl.sheet.reader.periods import Periods, read_periods
+from aggclaims_xl.sheet.reader.table import MOST_TITLES
+from aggclaims_xl.sheet.reader.vocabulary import AGE, DEVELOPMENT, EXPOSURE, ORIGIN, TOTAL, VALUATION, WORKINGS
+
+#: The steps in which ages are counted, in years or in months; those of dates, in months.
+_AGE_STEPS, _DATE_STEPS, MONTHS_OF_AGES = (0.25, 0.5, 1, 3, 6, 12), (1, 3, 6, 12), (3, 6, 12)
+#: What is kept beside a triangle, and is no part of it.
+MARGINS = (TOTAL, EXPOSURE, WORKINGS)
+#: A text this short may head an age, though it has no word in it.
+_SHORT_LABEL = 8
+#: Years with gaps lie this close together: within this share of the first, and so much more for each.
+_CLOSE_SHARE, _CLOSE_STEP = 0.05, 3
+
+
+class Frame(NamedTuple):
+    #: The first row of amounts. The row before it, if any, holds the headings.
+    top: int
+    #: The column of labels, if there is one.
+    side: int | None
+    #: The headings as times, if they are ages or dates.
+    across: Periods | None
+
+
+def _is_run(periods: Periods) -> bool:
+    """Whether the labels step as ages or dates do, which amounts hardly ever would."""
+    steps = periods.steps
+    if not steps.size or steps.min() == 0:
+        return False
+    even, first = bool((steps == steps[0]).all()), np.nanmin(periods.times)
+    if periods.dated:
+        return even and steps[0] in _DATE_STEPS
+    if periods.words:
+        return True
+    in_months = steps.size > 1 and np.isin(steps, MONTHS_OF_AGES).all() and (first <= 12 or (even and first <= 24))
+    return bool(in_months or (even and steps[0] in _AGE_STEPS and first <= steps[0]))
+
+
+def _is_origins(cells: Array, values: Array) -> bool:
+    """Whether a column with nothing above to say so is one of labels. Texts among its numbers are passed over."""
+    periods = read_periods(cells[~np.isnan(values)])
+    steps = np.diff(periods.times)
+    if not (periods.found.all() and steps.size and ((steps > 0).all() or (steps.size > 1 and (steps < 0).all()))):
+        return False
+    if periods.dated:
+        return _is_run(periods)
+    return bool((np.abs(steps) == 1).all() or (steps.size > 1 and _is_run(periods)))
+
+
+def _is_texts(block: Block, values: Array, rows: slice, column: int) -> bool:
+    cells = block.cells[rows, column][block.filled[rows, column]]
+    return bool(cells.size and np.isnan(values[rows, column]).all() and not all(map(is_missing, cells)))
+
+
+def _as_headings(block: Block, values: Array, row: int) -> Periods | None:
+    """The row as ages or dates, if it is such."""
+    cells, below = block.cells[row].copy(), slice(row + 1, None)
+    # A formula shows 0 for a blank: over an empty column, and in the corner.
+    cells[(values[row] == 0) & ~np.nan_to_num(values[below]).any(axis=0)] = None
+    left = int(np.argmax((block.filled[row:] & (values[row:] != 0)).any(axis=0)))
+    figures = np.flatnonzero(np.nan_to_num(values[below]).any(axis=1)) + row + 1
+    texts = _is_texts(block, values, below, left)
+    origins = _is_origins(block.cells[figures, left], values[figures, left])
+    if (texts or origins) and not (origins and values[row, left] > 0 and not _is_run(read_periods(cells[left + 1 :]))):
+        cells[left] = None
+    periods = read_periods(cells)
+    if periods.found.sum() < 2 or (~np.isnan(values[row]) & ~periods.found)[left + 1 :].sum() > periods.found.sum():
+        return None
+    # Under a corner that holds no number, the row is a heading whatever its steps, unless the origins are texts too.
+    corner = block.cells[row, left]
+    cornered = np.isnan(values[row, left]) and not is_missing(corner) and not read_periods([corner]).found.any()
+    labelled = corner is None if texts else origins or read_periods(block.cells[figures, left]).dated
+    named = role_of(corner, (ORIGIN, AGE, DEVELOPMENT, VALUATION)) is not None
+    all_texts = np.isnan(values[row, periods.found]).all()
+    return periods if _is_run(periods) or all_texts or (cornered and (labelled or named)) else None
+
+
+def _side(block: Block, values: Array, top: int, across: Periods) -> int | None:
+    """Of the columns that are no age, the one whose labels tell the rows apart best."""
+    merits = {}
+    for column in np.flatnonzero(~across.found)[:MOST_TITLES].tolist():
+        heading, cells = block.cells[top - 1, column], block.cells[top:, column]
+        periods, before = read_periods(cells), column < np.argmax(across.found)
+        named = role_of(heading, (ORIGIN, AGE, DEVELOPMENT, VALUATION)) is not None
+        timed = periods.steps.size > 0 and (_is_run(periods) or (periods.dated and periods.span > 1))
+        if role_of(heading, MARGINS) is None and (
+            named or timed or (before and (heading is None or _is_texts(block, values, slice(top, None), column)))
+        ):
+            apart = len(set(map(str, cells))) > len(cells) / 2
+            merits[column] = (apart, timed and periods.dated, named, timed, -column)
+    return max(merits, key=merits.__getitem__, default=None)
+
+
+def find_frame(block: Block, values: Array) -> Frame:
+    """`values` are the block's numbers."""
+    numeric = ~np.isnan(values)
+    figures = (np.nan_to_num(values) != 0).sum(axis=1)
+    found = None
+    for row in range(min(len(values) - 1, MOST_TITLES)):
+        if 2 * block.filled[row].sum() <= figures.max():
+            continue
+        across = _as_headings(block, values, row)
+        # Of two rows of headings, such as years over months, the second has no origin beside it.
+        if found and across and (across.found != found.across.found).any():  # type: ignore[union-attr]
+            break
+        if across and not (found and found.side is not None and read_periods([block.cells[row, found.side]]).found[0]):
+            found = Frame(row + 1, _side(block, values, row + 1, across), across)
+        elif found or 2 * figures[row] > figures.max():
+            break
+    if not found:
+        return _without_ages(block, values)
+    lengths = numeric[found.top - 1 : found.top + 1].sum(axis=1)
+    if found.side is None and len(values) > found.top + 1 and lengths[0] > lengths[1] > 0:
+        raise _ages_or_amounts(block, found.top - 1, 0)
+    return found
+
+
+def _ages_or_amounts(block: Block, row: int, column: int) -> InputError:
+    return InputError(
+        f"The row from {block.place(row, column)} of the triangle may be ages or amounts. Select the amounts alone; "
+        'or take in the origins too, with "Origin" above them.'
+    )
+
+
+def _without_ages(block: Block, values: Array) -> Frame:
+    """The amounts start at the first number, unless the first column is one of origins."""
+    numeric = ~np.isnan(values)
+    top = int(np.argmax(numeric.any(axis=1)))
+    for row, column in np.argwhere(block.filled[:top, 1:]):
+        if not (is_heading(cell := block.cells[row, column + 1]) or len(str(cell)) < _SHORT_LABEL):
+            raise InputError(f"The cell in {block.place(row, column + 1)} is neither a heading nor a number.")
+    left = int(np.argmax(block.filled[top:].any(axis=0)))
+    column, rows = values[top:, left], np.flatnonzero(numeric.any(axis=1))
+    labelled = _is_texts(block, values, slice(top, None), left) or _is_origins(block.cells[top:, left], column)
+    labelled = labelled or (top > 0 and role_of(block.cells[top - 1, left], [ORIGIN]) is not None)
+    first = values[top, left + labelled :]
+    bends = np.diff(first[~np.isnan(first)], 2)
+    straight = bends.size > 1 and not bends.any() and first[0] != first[1]
+    if straight and rows.size > 2 and numeric[top].sum() == numeric[rows[1]].sum():
+        raise _ages_or_amounts(block, top, left + labelled)
+    rising = column.size > 1 and (column == np.rint(column)).all() and (np.diff(column) > 0).all()
+    close = rising and np.ptp(column) < _CLOSE_SHARE * column[0] + _CLOSE_STEP * column.size
+    if not labelled and close and np.count_nonzero(np.nan_to_num(values[rows[-1]])) > 1:
+        raise InputError(
+            f"The column from {block.place(top, left)} of the triangle may be origins or amounts. Put a row of ages "
+            'above the amounts, with "Origin" above any origins.'
+        )
+    return Frame(top, left if labelled else None, None)

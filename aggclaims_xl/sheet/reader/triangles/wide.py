@@ -1,0 +1,249 @@
+"""A triangle with its origins along one side, and its ages or valuations along the other."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from aggclaims_xl.errors import InputError
+from aggclaims_xl.numerics.elementwise import Array
+from aggclaims_xl.sheet.declaration import Cell
+from aggclaims_xl.sheet.reader.amounts import is_missing
+from aggclaims_xl.sheet.reader.block import Block, is_total, listed, named, no_number
+from aggclaims_xl.sheet.reader.headings import role_of
+from aggclaims_xl.sheet.reader.periods import Periods, read_periods
+from aggclaims_xl.sheet.reader.table import MOST_TITLES
+from aggclaims_xl.sheet.reader.triangles.frame import MARGINS, MONTHS_OF_AGES, Frame, find_frame
+from aggclaims_xl.sheet.reader.triangles.kind import rises_only_down
+from aggclaims_xl.sheet.reader.triangles.layout import (
+    MOST_ORIGINS,
+    Axis,
+    Layout,
+    ages_at,
+    by_valuation,
+    check_extent,
+    tabulate,
+)
+from aggclaims_xl.sheet.reader.vocabulary import AGE, DEVELOPMENT, EXPOSURE, ORIGIN, TOTAL, VALUATION
+from aggclaims_xl.sheet.watch import say, warn
+
+
+class _Side(NamedTuple):
+    """The labels down the side, or those across the top."""
+
+    #: None where there is none.
+    labels: Array
+    periods: Periods
+
+    def part(self, index: Array) -> "_Side":
+        return _Side(self.labels[index], self.periods.part(index))
+
+    @property
+    def timed(self) -> bool:
+        return bool(self.periods.found.all() and self.periods.steps.all())
+
+    def axis(self) -> Axis:
+        return Axis(self.labels.tolist(), self.periods.times if self.timed else None, self.timed and self.periods.dated)
+
+
+class _Body(NamedTuple):
+    """The cells within the labels, and their numbers."""
+
+    block: Block
+    values: Array
+    down: _Side
+    across: _Side
+
+    def rows(self, index: Array) -> "_Body":
+        return _Body(self.block.part(index, slice(None)), self.values[index], self.down.part(index), self.across)
+
+    def columns(self, index: Array) -> "_Body":
+        return self.transposed().rows(index).transposed()
+
+    def transposed(self) -> "_Body":
+        return _Body(self.block.transposed(), self.values.T, self.across, self.down)
+
+    @property
+    def real(self) -> Array:
+        """Where there is an amount other than 0."""
+        return np.nan_to_num(self.values) != 0
+
+    @property
+    def early(self) -> Array:
+        """Where a date across comes before the date down the side."""
+        return ages_at(self.across.periods, self.down.periods._replace(times=self.down.periods.times[:, None])) <= 0
+
+
+def read_wide(block: Block) -> Layout:
+    if max(block.cells.shape) > MOST_ORIGINS + 2 * MOST_TITLES:
+        check_extent(*block.cells.shape)
+    values = block.numbers("amounts")
+    if np.isnan(values).all():
+        raise InputError("The triangle holds no number.")
+    frame = find_frame(block, values)
+    body = _within(block, values, frame)
+    turned = _has_ages_down(block, frame, body)
+    body = body.transposed() if turned else body
+    valued = body.across.periods.dated and body.down.periods.dated and not (body.real & body.early).any()
+    passed: list[str] = []
+    body = _in_order(_origins_only(_ages_only(body, valued, passed), passed))
+    check_extent(*body.values.shape)
+    for row, column in np.argwhere(body.block.filled & np.isnan(body.values)):
+        if not is_missing(cell := body.block.cells[row, column]):
+            raise no_number(cell, f"{body.block.place(row, column)} of the triangle")
+    say(
+        f"The triangle was read with origins {'across' if turned else 'down'} and "
+        f"{'valuations' if valued else 'ages'} {'down' if turned else 'across'}."
+    )
+    if passed:
+        say(f"Passed over: {listed(passed)}.")
+    titles = [cell for cell in block.cells[: frame.top].ravel() if isinstance(cell, str)]
+    return _of_valuations(body, titles) if valued else _of_ages(body, titles, turned is not None)
+
+
+def _within(block: Block, values: Array, frame: Frame) -> _Body:
+    rows = np.arange(frame.top, len(values))
+    columns = np.array([column for column in range(values.shape[1]) if column != frame.side], dtype=np.intp)
+    side = np.full(rows.size, None) if frame.side is None else block.cells[rows, frame.side]
+    headings = block.cells[frame.top - 1] if frame.top else np.full(values.shape[1], None)
+    across = _Side(headings, frame.across or Periods(np.full(headings.size, np.nan))).part(columns)
+    return _Body(block.part(rows, columns), values[rows][:, columns], _Side(side, read_periods(side)), across)
+
+
+def _names_origins(cell: Cell) -> bool | None:
+    """True for a word of origins, False for one of ages or valuations. "Year" and its kin may be either."""
+    role = role_of(cell, (ORIGIN, AGE, DEVELOPMENT, VALUATION))
+    either = role is None or cell.strip().casefold() in ("year", "quarter", "month", "period")
+    return None if either else role == ORIGIN
+
+
+def _has_ages_down(block: Block, frame: Frame, body: _Body) -> bool | None:
+    """By the first of these that tells: dates, the labels' own words, a caption, months, the corner. Or else None."""
+    down, across = body.down.periods, body.across.periods
+    if down.dated and across.dated:
+        fits = [not (each.real & each.early).any() for each in (body, body.transposed())]
+        if any(fits):
+            return not fits[0]
+    elif down.dated or (across.dated and down.found.any()):
+        return across.dated
+    above = block.cells[max(frame.top - 2, 0) : max(frame.top - 1, 0), (frame.side or 0) + 1 :].ravel()
+    for words, ages_down in ((down.words, False), (across.words, True), *((cell, True) for cell in above)):
+        if (origins := _names_origins(words)) is not None:
+            return origins == ages_down
+    in_months = [
+        not side.dated and side.steps.size > 0 and bool(np.isin(side.steps, MONTHS_OF_AGES).all())
+        for side in (down, across)
+    ]
+    if in_months[0] != in_months[1]:
+        return in_months[0]
+    corner = block.cells[frame.top - 1, frame.side] if frame.top and frame.side is not None else None
+    # A corner such as "Origin \ Age" names the side and then the top.
+    halves = [_names_origins(half) for half in re.split(r"[\\/|]", corner)] if isinstance(corner, str) else [None]
+    if halves[0] is not False:
+        return False if halves[0] else None
+    if len(halves) > 1 or rises_only_down(body.values) or rises_only_down(body.values.T):
+        return len(halves) > 1 or rises_only_down(body.values)
+    raise InputError(
+        f"In the triangle, {named(corner)} may name the labels below it or those beside it, so the ages may run down "
+        'or across. Write "Origin \\ Age" there if they run across, or "Age \\ Origin" if they run down.'
+    )
+
+
+def _name(body: _Body, row: int) -> str:
+    return body.block.row(row) if body.down.labels[row] is None else named(body.down.labels[row])
+
+
+def _ages_only(body: _Body, valued: bool, passed: list[str]) -> _Body:
+    """Without the columns that are no age. One that has a future, as a last one headed "Later" has, is an age."""
+    labels, found = body.across.labels, body.across.periods.found
+    roles = [role_of(label, MARGINS) for label in labels]
+    margins, numbers = np.array([role is not None for role in roles], dtype=bool), body.real.any(axis=0)
+    kept = ~margins & body.block.filled.any(axis=0)
+    if found.any():
+        origins = body.down.periods.found if body.down.periods.found.any() else body.real.any(axis=1)
+        has_future = 2 * body.real[origins].sum(axis=0) <= origins.sum()
+        follows = np.arange(found.size) == np.flatnonzero(found)[-1] + 1
+        apart = np.array([role in (TOTAL, EXPOSURE) for role in roles])
+        kept = found | (numbers & follows & has_future & ~apart & (not valued))
+    for column in np.flatnonzero(~kept & numbers):
+        passed.append(name := _name(body.transposed(), column))
+        among = found[:column].any() and found[column:].any()
+        if found.any() and roles[column] not in (TOTAL, EXPOSURE) and (valued or among or labels[column] is None):
+            warn(
+                f"The figures of {name} in the triangle were passed over. If they are claims, head them as the other "
+                f"{'valuations' if valued else 'ages'} are."
+            )
+    return body.columns(np.flatnonzero(kept))
+
+
+def _origins_only(body: _Body, passed: list[str]) -> _Body:
+    """Without notes, totals and workings."""
+    labels, found = body.down.labels, body.down.periods.found
+    if all(label is None for label in labels):
+        return body.rows(np.flatnonzero(~np.isnan(body.values).all(axis=1) | (body.block.filled.sum(axis=1) > 1)))
+    numbers, amounts = body.real.any(axis=1), np.nan_to_num(body.values)
+    margins = np.array([role_of(label, MARGINS) is not None for label in labels])
+    sums = is_total(amounts, amounts[found & ~margins].sum(axis=0)) | ~body.real
+    margins |= ~found & numbers & sums.all(axis=1) & (body.real.sum(axis=1) > 1)
+    blank = np.array([label is None or (isinstance(label, int | float) and label == 0) for label in labels])
+    notes = ~numbers & (blank | (~found & np.isnan(body.values).all(axis=1)))
+    passed += [_name(body, row) for row in np.flatnonzero(margins & numbers)]
+    body = body.rows(np.flatnonzero(~margins & ~notes))
+    periods = read_periods(body.down.labels)
+    for row in np.flatnonzero(~periods.found):
+        if not isinstance(label := body.down.labels[row], str) or label.startswith("#"):
+            if label is None or isinstance(label, str) or label != label:
+                raise InputError(f"The origin in {body.block.row(row)} of the triangle is blank, or cannot be read.")
+        elif 2 * periods.found.sum() > periods.found.size:
+            warn(f"In the triangle, {named(label)} is taken for an origin. If it is none, leave it out of the range.")
+    return body._replace(down=_Side(body.down.labels, periods))
+
+
+def _in_order(body: _Body) -> _Body:
+    if body.across.timed:
+        body = body.columns(np.argsort(body.across.periods.times))
+    if body.down.timed and body.down.periods.dated:
+        return body.rows(np.argsort(body.down.periods.times))
+    if body.down.timed:
+        body = body.rows(np.argsort(body.down.periods.times))
+    # Names and numbers do not say which origin is the oldest, but under a row of ages the lengths of the rows do.
+    lengths = np.where(body.real, np.arange(body.real.shape[1]), 0).max(axis=1, initial=0)
+    if body.across.timed and lengths.size and (np.diff(lengths) >= 0).all() and lengths[0] < lengths[-1]:
+        body = body.rows(np.arange(lengths.size)[::-1])
+        return body._replace(down=body.down._replace(periods=Periods(-body.down.periods.times)))
+    return body
+
+
+def _of_ages(body: _Body, titles: list[str], oriented: bool) -> Layout:
+    ages = body.across.axis()
+    if body.across.periods.dated:
+        warn(
+            "The triangle has dates across its top, which do not fit its amounts as valuations, and were taken for "
+            "ages. If they are origins, put the ages down the side."
+        )
+    if ages.times is None or ages.dated:
+        ages = Axis([None] * len(ages.labels))
+    return Layout(
+        body.values,
+        body.down.axis(),
+        ages,
+        lambda origin, age: f"{body.block.place(origin, age)} of the triangle",
+        titles,
+        oriented,
+    )
+
+
+def _of_valuations(body: _Body, titles: list[str]) -> Layout:
+    for row in np.flatnonzero(~body.down.periods.found)[:1]:
+        raise InputError(
+            f"The origin {_name(body, row)} of the triangle is no date, so its ages are not known. Give it a date like "
+            "the others, or leave it out of the range."
+        )
+    rows, columns = np.indices(body.values.shape).reshape(2, -1)
+    origins, valuations = body.down.periods.part(rows), body.across.periods.part(columns)
+
+    def cell(record: int) -> str:
+        return f"{body.block.place(rows[record], columns[record])} of the triangle"
+
+    amounts = by_valuation(body.values.ravel(), origins, valuations, cell)
+    return tabulate(amounts, body.down.labels[rows], origins, ages_at(valuations, origins), cell, titles)
