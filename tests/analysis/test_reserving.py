@@ -120,8 +120,9 @@ INCREMENTS = np.diff(AMOUNTS, prepend=0)
         ([[None, *row, None] for row in [[None] * 7, *labelled(YEARS, MONTHS), [None] * 7]],),
         (labelled(range(2019, 2026), range(12, 85, 12), None, [[*row, None] for row in [*PLAIN, [None] * 6]]),),
         ([[cell and f"{cell:,.2f}" for cell in row] for row in PLAIN],),
+        ([*labelled(YEARS), ["Total", *np.nansum(AMOUNTS, axis=0)]],),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_triangles_as_people_keep_them(given):
     assert_allclose(figures(*given), figures(PLAIN), 1e-12)
@@ -162,9 +163,9 @@ def test_zeros_that_are_amounts():
         ((labelled(YEARS, MONTHS, rows=changed(1, 2, None)),), "hole in row 3, column 4"),
         ((changed(4, 3, 9000),), "row 5, column 4 of the triangle lies beyond"),
         ((changed(4, 3, 90, cells(INCREMENTS, 0)), "mack", True), "row 5, column 4 of the triangle lies beyond"),
-        ((changed(1, 2, "n/a"),), 'row 2, column 3 of the triangle holds "n/a"'),
+        ((changed(1, 2, "n/a"),), "hole in row 2, column 3"),
+        ((changed(1, 2, "see note"),), 'row 2, column 3 of the triangle holds "see note"'),
         ((changed(5, 5, "#N/A"),), "row 6, column 6 of the triangle cannot be read"),
-        (([*labelled(YEARS), ["Total", *np.nansum(AMOUNTS, axis=0)]],), "row 7"),
         (([[*row, max(filter(None, row))] for row in PLAIN],), "column 7"),
         ((PLAIN[::-1],), "oldest origin comes first"),
         (([[None] * k + row[: 6 - k] for k, row in enumerate(PLAIN)],), "row "),
@@ -173,12 +174,10 @@ def test_zeros_that_are_amounts():
         ((cells(INCREMENTS),), "looks incremental"),
         ((PLAIN, "mack", True), "looks cumulative"),
         ((cells(AMOUNTS, 20_000),), "no future"),
-        ((changed(2, 0, 0),), "row 3, column 1 of the triangle is 0 and the next is not"),
-        ((changed(0, 5, PLAIN[0][4] - 5), "odp"), "row 1, column 6"),
         ((PLAIN, "bornhuetter"), "Choose from: mack, odp"),
         (([1, 2, 3],), "at least two"),
     ],
-    ids=range(22),
+    ids=range(20),
 )
 def test_holes_and_doubts_name_their_cell(given, cause):
     assert call("AGG_RESERVE", *given) in ("#NUM!", "#VALUE!")

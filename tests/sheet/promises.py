@@ -10,8 +10,8 @@ from aggclaims_xl.sheet import compute
 from aggclaims_xl.sheet.ranges import code
 
 ERRORS = ("#NUM!", "#VALUE!")
-#: A note may be empty, and so may the foot of a shorter column.
-_WITH_BLANKS = ("AGG_FITS", "AGG_ALLOCATE")
+#: A note may be empty, and so may the foot of a shorter column and a triangle's future.
+_WITH_BLANKS = ("AGG_FITS", "AGG_ALLOCATE", "AGG_TRIANGLE")
 _RANGES = {
     **dict.fromkeys(["AGG_CDF", "AGG_SF", "AGG_FUNNEL"], (0, 1)),
     **dict.fromkeys(["AGG_STOPLOSS", "AGG_LAYER", "AGG_LAYER_SD", "AGG_REINSTATEMENT"], (0, math.inf)),

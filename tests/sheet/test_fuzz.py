@@ -95,6 +95,7 @@ def test_extreme_claims_in_fits(claims, threshold, limit):
 @given(st.integers(2, 5).flatmap(strategies.triangles), st.sampled_from(["mack", "odp"]), st.booleans())
 def test_any_triangle(triangle, method, incremental):
     check_explained("AGG_RESERVE", triangle, method, incremental)
+    check_explained("AGG_TRIANGLE", triangle, incremental)
 
 
 @pytest.mark.parametrize("piece", [",a", " a", "a(b)of ", "(", ")+", "1", "1,23", "=;", "#A", "\u00a0", "[1;"])

@@ -11,8 +11,10 @@ from aggclaims_xl.language.numbers import quoted, spell, tidy
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.declaration import Cell
 from aggclaims_xl.sheet.ranges import flatten
-from aggclaims_xl.sheet.reader.amounts import read_amounts
+from aggclaims_xl.sheet.reader.amounts import is_heading, read_amounts
 
+#: The headings are among so many of the first rows.
+MOST_TITLES = 20
 #: A message lists no more than so many headings or rows.
 _MOST_LISTED = 4
 #: A total may miss the sum by this much, relatively, since pasted amounts are rounded.
@@ -55,9 +57,37 @@ def read_block(cell: Cell) -> Block:
     cells = np.fromiter(flat.tolist() if isinstance(flat, np.ndarray) else flat, dtype=object, count=len(flat))
     blank = [item is None or (isinstance(item, str) and not item.strip()) for item in cells]
     filled = ~np.array(blank).reshape(shape)
-    cells = np.where(filled, cells.reshape(shape), None)
+    cells = cells.reshape(shape)
+    _clear_zeros_around_titles(cells, filled)
+    cells[~filled] = None
     whole = Block(cells, filled, np.arange(1, shape[0] + 1), np.arange(1, shape[1] + 1))
     return whole.part(filled.any(axis=1), filled.any(axis=0))
+
+
+def is_zero(cell: Cell) -> bool:
+    return isinstance(cell, int | float) and cell == 0
+
+
+def _clear_zeros_around_titles(cells: Array, filled: Array) -> None:
+    """A formula shows 0 for a blank. Beside a title, above one, and in a margin to the left of words, 0 is that."""
+    zero_rows = []
+    for row in range(min(len(cells), MOST_TITLES)):
+        given = [k for k in np.flatnonzero(filled[row]) if not is_zero(cells[row, k])]
+        if not given:
+            zero_rows.append(row)
+            continue
+        if not is_heading(cells[row, given[0]]):
+            return
+        filled[zero_rows] = False
+        for column in range(given[0]):
+            filled[:, column] &= not all(map(is_zero, cells[filled[:, column], column]))
+        if len(given) > 1:
+            return
+        filled[row] = np.arange(cells.shape[1]) == given[0]
+
+
+def is_error(cell: Cell) -> bool:
+    return not isinstance(cell, date) and isinstance(read_amounts([cell], "labels").cell(0, 0), ClaimsError)
 
 
 def no_number(cell: Cell, place: str) -> InputError:

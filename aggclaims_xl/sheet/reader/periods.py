@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,10 @@ from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.declaration import Cell
 
 #: A whole number in this range may be a spreadsheet's date, from 1968 to 2105.
-_SERIALS, _DAY_ZERO = (25_000, 75_000), date(1899, 12, 30)
+SERIALS, _DAY_ZERO = (25_000, 75_000), date(1899, 12, 30)
 #: A year of two digits below this is of the present century.
 _CENTURY_TURNS = 70
-_LONGEST_LABEL = 40
+_LONGEST_LABEL, _LARGEST_LABEL = 40, 1e15
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _PARTS = {
     "Y": r"(?P<year>(19|20)\d\d)",
@@ -34,12 +35,23 @@ _PARTS = {
 _CALENDAR = [
     re.compile(r"(?P<words>[a-z ]*?)[-.: ]*" + "".join(_PARTS.get(sign, sign) for sign in form) + r"( ?[a-z]{2,})?")
     for form in (
-        *("Y", r"Y/(?P<next>(\d\d)?\d\d)", "Z_q(tr)?_Q", "q(tr)?_Q_Z", "Q_q_Z", "Y_h_H", "h_H_Z", "Y_Q"),
+        *(
+            "Y",
+            r"[acfpu]y ?Z",
+            r"Y/(?P<next>(\d\d)?\d\d)",
+            "Z_q(tr)?_Q",
+            "q(tr)?_Q_Z",
+            "Q_q_Z",
+            "Y_h_H",
+            "h_H_Z",
+            "Y_Q",
+        ),
         *("Y/M/D", "YWD", "D/M/Z", "M/D/Z", "Y(/|m)M", "YW", "M/Y", "(D_)?N_Z", "N_D/ ?Y", "Y_N"),
     )
 ]
 #: Such as 12, "12m", "Dev 1" and "12-24".
-_COUNTED = re.compile(r"(?P<words>\D*?)(\d+ ?(-|to) ?)?(?P<count>\d+(\.\d+)?)(st|nd|rd|th)?(?P<unit>\D*?)s?")
+_COUNTED = re.compile(r"(?P<words>\D*?)(\d+ ?(-|to) ?)?(?P<count>\d+(\.\d+)?)(st|nd|rd|th)?(?P<unit>\D*)")
+_PLURAL = re.compile(r"s\b")
 _TIME_OF_DAY = re.compile(r"[ t]\d\d?:\d\d(:\d\d)?.*")
 
 
@@ -71,12 +83,12 @@ def label_text(cell: Cell) -> str:
         return str(cell)[:10]
     if isinstance(cell, str):
         return _TIME_OF_DAY.sub("", tidy(cell[:_LONGEST_LABEL]).casefold()).rstrip("* ").removesuffix(".0")
-    is_number = isinstance(cell, int | float | np.number) and not isinstance(cell, bool) and abs(cell) < 1e15
-    return spell(float(cell)) if is_number else ""
+    is_number = isinstance(cell, Real) and not isinstance(cell, bool)
+    return spell(float(cell)) if is_number and abs(cell) < _LARGEST_LABEL else ""
 
 
 def _as_date(text: str) -> str:
-    is_serial = re.fullmatch(r"\d{5}", text) and _SERIALS[0] <= int(text) <= _SERIALS[1]
+    is_serial = re.fullmatch(r"\d{5}", text) and SERIALS[0] <= int(text) <= SERIALS[1]
     return str(_DAY_ZERO + timedelta(int(text))) if is_serial else text
 
 
@@ -99,8 +111,14 @@ def _read_as(form: re.Pattern[str], texts: Sequence[str]) -> Periods:
     """The labels of this form that have the commonest words."""
     dated, times, span = form is not _COUNTED, np.full(len(texts), np.nan), 1
     matches = {k: match for k, text in enumerate(texts) if (match := form.fullmatch(text))}
-    words = {k: (match["words"] + ("" if dated else match["unit"])).strip(" -_.") for k, match in matches.items()}
+    words = {
+        k: (match["words"] + ("" if dated else _PLURAL.sub("", match["unit"]))).strip(" -_.")
+        for k, match in matches.items()
+    }
     common = max(counts := Counter(words.values()), key=counts.__getitem__, default="")
+    if common.endswith("+"):
+        # N comes before N+1.
+        times[[text == common[:-1].strip() for text in texts]] = 0
     for k, match in matches.items():
         if words[k] == common:
             times[k], span = _month(match) if dated else (float(match["count"]), 1)

@@ -1,6 +1,7 @@
 """A table with a row for each record, read by its headings. Only the columns that are asked for are read."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -8,13 +9,15 @@ from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.language.numbers import quoted
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.reader.amounts import is_heading, is_missing
-from aggclaims_xl.sheet.reader.block import Block, is_total, listed, no_number
+from aggclaims_xl.sheet.reader.block import MOST_TITLES, Block, is_total, is_zero, listed, no_number
 from aggclaims_xl.sheet.reader.headings import role_of
 from aggclaims_xl.sheet.reader.vocabulary import TOTAL, Role
 from aggclaims_xl.sheet.watch import say
 
-#: The headings are among so many of the first rows that hold anything, and so many of the first columns.
-MOST_TITLES, _MOST_COLUMNS = 20, 1_000
+#: Headings are looked for in so many columns.
+_MOST_COLUMNS = 1_000
+#: A title may have so many cells, as a caption with its date has.
+_LONGEST_TITLE = 2
 
 
 class Table:
@@ -23,17 +26,37 @@ class Table:
     def __init__(self, block: Block, top: int, roles: Sequence[Role], what: str) -> None:
         self.what = what
         self.titles: list[str] = [cell for cell in block.cells[:top].ravel() if isinstance(cell, str)]
-        self.headings: list[str | None] = block.cells[top].tolist()
+        self.headings: list[str | None] = [None if is_zero(cell) else cell for cell in block.cells[top]]
         self._roles = [role_of(heading, roles) for heading in self.headings]
         self._used: dict[int, Role] = {}
-        self._known = np.flatnonzero([role is not None for role in self._roles])
+        self._known = [column for column, role in enumerate(self._roles) if role]
         body = block.part(slice(top + 1, _above_notes(block, top)), slice(None))
-        body = body.part(body.filled[:, self._known].any(axis=1), slice(None))
-        totals = self._total_rows(body)
-        self._totals = [body.row(row) for row in totals]
-        self._body = body.part(np.delete(np.arange(len(body.rows)), totals), slice(None))
-        #: The cells below the headings, without totals and notes.
-        self.records = self._body.cells
+        #: The cells below the headings, with any totals still among them.
+        self.below = body.part(body.filled[:, self._known].any(axis=1), slice(None))
+
+    @cached_property
+    def _totals(self) -> Array:
+        """The rows that say so. In a stray column the word may be a kind of loss, so there the figures must agree."""
+        body = self.below
+        marked = np.column_stack([_says_total(cells) for cells in body.cells.T])
+        marked[:, marked.all(axis=0)] = False
+        totals = np.flatnonzero(marked.any(axis=1))
+        if (unsure := ~marked[totals][:, self._known].any(axis=1)).any():
+            for column in self._known:
+                values = np.nan_to_num(_numbers(body, column, self.headings[column]))
+                so_far = np.cumsum(np.where(marked.any(axis=1), 0.0, values))
+                for sums in (so_far[-1], np.diff(so_far[totals], prepend=0.0)):
+                    unsure &= ~is_total(values[totals], sums)
+        for row in totals[unsure][:1]:
+            raise InputError(
+                f"In the {self.what}, {body.row(row)} is called a total, and is not the sum of the others. If it is a "
+                "total, leave it out of the range; if it is a record, clear that word."
+            )
+        return totals
+
+    @cached_property
+    def _body(self) -> Block:
+        return self.below.part(np.delete(np.arange(self.below.rows.size), self._totals), slice(None))
 
     def columns(self, role: Role) -> list[int]:
         """All that have this role."""
@@ -62,16 +85,16 @@ class Table:
         """A cell for each record, as it was sent. `column` picks among several that have the role."""
         column = self.column(role) if column is None else column
         self._used[column] = role
-        return self.records[:, column]
+        return self._body.cells[:, column]
 
     def numbers(self, role: Role, column: int | None = None, missing: bool = False) -> Array:
         """NaN for a blank; and with `missing`, for a mark such as n/a."""
         column = self.column(role) if column is None else column
         cells, values = self.cells(role, column), _numbers(self._body, column, self.headings[column])
-        for record in np.flatnonzero(np.isnan(values) & self._body.filled[:, column]):
+        for record in np.flatnonzero(np.isnan(values) & self._body.filled[:, column]).tolist():
             if not (missing and is_missing(cells[record])):
                 raise no_number(cells[record], self.place(record, column))
-        for record in np.flatnonzero((values < role.least) | (values > role.most))[:1]:
+        for record in np.flatnonzero((values < role.least) | (values > role.most))[:1].tolist():
             raise DomainError(
                 f"The figure {values[record]:,.10g} in {self.place(record, column)} cannot be the {role.name}. "
                 "Correct the figure or the heading."
@@ -87,30 +110,12 @@ class Table:
         say(f"Read in {len(self._body.rows):,} rows of the {self.what}: {', '.join(roles)}.")
         if passed := self._listed([column for column in range(len(self.headings)) if column not in self._used]):
             say(f"Passed over: {passed}.")
-        if self._totals:
-            say(f"Set aside as totals: {listed(self._totals)}.")
+        if self._totals.size:
+            say(f"Set aside as totals: {listed(map(self.below.row, self._totals))}.")
 
     def _listed(self, columns: Sequence[int]) -> str:
         headings = [quoted(self.headings[column]) for column in columns if self.headings[column] is not None]
         return listed(headings) if headings else ""
-
-    def _total_rows(self, body: Block) -> Array:
-        """Those that say so. In a stray column the word may be a kind of loss, so there the figures must agree."""
-        marked = np.column_stack([_says_total(cells) for cells in body.cells.T])
-        marked[:, marked.all(axis=0)] = False
-        totals = np.flatnonzero(marked.any(axis=1))
-        if (unsure := ~marked[totals][:, self._known].any(axis=1)).any():
-            for column in self._known:
-                values = np.nan_to_num(_numbers(body, column, self.headings[column]))
-                so_far = np.cumsum(np.where(marked.any(axis=1), 0.0, values))
-                for sums in (so_far[-1], np.diff(so_far[totals], prepend=0.0)):
-                    unsure &= ~is_total(values[totals], sums)
-        for row in totals[unsure][:1]:
-            raise InputError(
-                f"In the {self.what}, {body.row(row)} is called a total, and is not the sum of the others. If it is a "
-                "total, leave it out of the range; if it is a record, clear that word."
-            )
-        return totals
 
 
 def _numbers(block: Block, column: int, heading: str | None) -> Array:
@@ -139,27 +144,31 @@ def _above_notes(block: Block, top: int) -> int:
     return end
 
 
+def _may_head(cell: object) -> bool:
+    """Words; or signs, such as # and %."""
+    return is_heading(cell) or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
+
+
 def _heading_row(block: Block, roles: Sequence[Role]) -> tuple[int, int]:
     """How many roles the best row of words gives, and which it is. Of equals, the last is nearest its figures."""
     best = (0, 0)
     for row, cells in enumerate(block.cells[:MOST_TITLES, :_MOST_COLUMNS]):
-        given = [cell for cell in cells if cell is not None and (isinstance(cell, str) or _is_not_zero(cell))]
-        if all(map(is_heading, given)):
+        given = [cell for cell in cells if cell is not None and not is_zero(cell)]
+        if all(map(_may_head, given)):
             best = max(best, (len({role_of(cell, roles) for cell in given} - {None}), row))
-        elif len(given) > 2 or best[0] > 1:
-            # Figures have begun. A title may hold one, as a date beside its caption.
+        elif len(given) > _LONGEST_TITLE or best[0] > 1:
             break
     return best
 
 
-def _is_not_zero(cell: object) -> bool:
-    """A formula shows 0 for a blank."""
-    return not (isinstance(cell, int | float) and cell == 0)
-
-
 def find_table(block: Block, roles: Sequence[Role], what: str) -> Table | None:
     """The table under, or beside, headings that give any of these roles. None if there are no such headings."""
-    (count, top), turned = max(
-        ((_heading_row(each, roles), each) for each in (block, block.transposed())), key=lambda found: found[0][0]
-    )
-    return Table(turned, top, roles, what) if count else None
+    count, top = _heading_row(block, roles)
+    if count < 2:
+        # With a column for each record, titles and notes are the rows that are mostly blank.
+        lengths = block.filled.sum(axis=1)
+        rows = (lengths > _LONGEST_TITLE) | (lengths == lengths.max(initial=0))
+        turned = block.part(rows, block.filled[rows].any(axis=0)).transposed()
+        if (found := _heading_row(turned, roles))[0] > max(count, 1):
+            block, (count, top) = turned, found
+    return Table(block, top, roles, what) if count else None

@@ -18,6 +18,8 @@ class Role(NamedTuple):
 
 
 _PERIOD = "year|years|yr|quarter|quarters|qtr|month|months|mth|period|periods|date|half"
+_KIND = "sumof|total| cumulative|cum|incremental|incr| gross|net|"
+_FIGURE = "amount|amounts|value|values|count|counts|todate"
 
 TOTAL = Role("total", "grand|sub|overall|row|column| total|totals, sum, total|sum| of| all years|origins|periods|")
 
@@ -43,10 +45,9 @@ VALUATION = Role(
 DEVELOPMENT = Role("development", f"development|dev|devt {_PERIOD}|, {_PERIOD} of development, dy|dq")
 DEVELOPED = Role(
     "amount",
-    "sum|total| of| cumulative|cum|cumul|incremental|incr|inc| gross|net| "
-    "paid|incurred|incur|reported|payment|payments|outstanding| loss|losses|claim|claims| "
-    "amount|amounts|value|values|count|counts|todate|, "
-    "cumulative|incremental| gross|net| loss|losses|claim|claims|amount paid|incurred|reported, "
+    f"{_KIND} paid|incurred|incur|reported|payment|payments|outstanding loss|losses|claim|claims| {_FIGURE}|, "
+    f"{_KIND} loss|losses|claim|claims {_FIGURE}|paid|incurred|reported|, {_KIND} amount|amounts|value paid|incurred|, "
+    "cumulative|incremental, "
     "paid|incurred|reported cumulative|incremental, increment|increments",
 )
 EXPOSURE = Role(

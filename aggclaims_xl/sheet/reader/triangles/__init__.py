@@ -34,7 +34,7 @@ def read_triangle(cell: Cell, incremental: bool | None) -> Triangle:
         raise InputError("The triangle holds no number.")
     layout = read_long(block) or read_wide(block)
     incremental = is_incremental(layout.titles, incremental)
-    amounts, regular = known_part(layout, bool(incremental))
+    amounts, regular = known_part(layout, incremental)
     check_kind(layout._replace(amounts=amounts), incremental)
     origins, ages = amounts.shape
     say(f"It has {origins} origins and {ages} ages, taken as {'increments' if incremental else 'cumulative'}.")

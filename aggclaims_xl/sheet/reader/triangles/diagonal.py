@@ -7,6 +7,7 @@ import numpy as np
 
 from aggclaims_xl.errors import InputError
 from aggclaims_xl.numerics.elementwise import Array
+from aggclaims_xl.sheet.reader.triangles.frame import MONTHS_OF_AGES
 from aggclaims_xl.sheet.reader.triangles.layout import Axis, Layout, check_extent
 from aggclaims_xl.sheet.watch import say, warn
 
@@ -28,7 +29,7 @@ class _Calendar(NamedTuple):
     #: Which origins end before it, and which after it.
     short: Array
     beyond: Array
-    #: How many origins tell against this reading.
+    #: How many origins do either.
     misfits: int
 
 
@@ -57,11 +58,21 @@ def _calendars(layout: Layout, given: Array, may_end_in_zeros: bool) -> Iterator
         lenient = may_end_in_zeros and ends.max() < times[-1, 0] + 1
         now = ends.max() if lenient else ends[rows][votes == votes.max()].max()
         short, beyond = nexts <= now, ends > now
-        if pace == 1 or has_ages or (ends == now).sum() >= _FEWEST_FOR_FINER:
-            yield _Calendar(pace, times, now, short, beyond, 0 if lenient else int(short.sum() + beyond.sum()))
+        misfits = int(short.sum() + beyond.sum())
+        shown = has_ages or (ends == now).sum() >= _FEWEST_FOR_FINER
+        if pace == 1 or _is_labelled_so(layout, pace) or (shown and (pace > 1 or not misfits)):
+            yield _Calendar(pace, times, now, short, beyond, misfits)
 
 
-def known_part(layout: Layout, incremental: bool) -> tuple[Array, bool]:
+def _is_labelled_so(layout: Layout, pace: float) -> bool:
+    """Whether the origins are dates, and ages in months pass at this pace."""
+    if not layout.origins.dated or layout.origins.times is None or layout.ages.times is None:
+        return False
+    origin, age = (np.diff(times).min() for times in (layout.origins.times, layout.ages.times))
+    return bool(age in MONTHS_OF_AGES and np.isclose(pace, origin / age))
+
+
+def known_part(layout: Layout, incremental: bool | None) -> tuple[Array, bool]:
     """The amounts, NaN where they are not known, without origins and ages to come; and whether they are regular."""
     amounts, filled = layout.amounts, ~np.isnan(layout.amounts)
     if not np.nan_to_num(amounts).any():
@@ -72,12 +83,10 @@ def known_part(layout: Layout, incremental: bool) -> tuple[Array, bool]:
     if given[newest, last_age]:
         raise InputError(
             f"The triangle has no future: {layout.place(newest, last_age)} is filled. The oldest origin comes first. "
-            "Leave the cells beyond the latest diagonal blank, and put headings on any totals and other columns."
+            "Leave the cells beyond the latest diagonal blank, and put headings on any totals and other columns. "
+            "Valuations and their origins must be years or dates, and the long form must have headings."
         )
-    calendar = min(
-        _calendars(layout, given, future_of_zeros and incremental),
-        key=lambda each: (each.misfits, each.pace < 1, each.short.sum()),
-    )
+    calendar = min(_calendars(layout, given, bool(future_of_zeros and incremental)), key=lambda each: each.misfits)
     known, own_ages = calendar.times <= calendar.now, False
     if not (incremental or future_of_zeros) and layout.ages.times is not None and layout.origins.times is not None:
         known, own_ages = _to_own_ages(layout, calendar, given), calendar.misfits > 0
@@ -87,13 +96,15 @@ def known_part(layout: Layout, incremental: bool) -> tuple[Array, bool]:
             "or a factor, leave it out. Without a row of ages and a column of origins, the oldest origin comes first."
         )
     if future_of_zeros and not incremental:
-        _check_latest_amounts(layout, known)
+        _check_latest_amounts(layout, calendar, given, told=incremental is False)
     # An origin with nothing in it is empty, and an age with nothing in it is to come.
     known[:, last_age + 1 :] = False
-    amounts = np.where(known, np.where(filled.any(axis=1)[:, None], amounts, 0.0), np.nan)
-    _check_no_holes(layout, known & np.isnan(amounts), calendar.times, incremental)
+    amounts = np.where(known, np.where(filled.any(axis=1, keepdims=True), amounts, 0.0), np.nan)
+    _check_no_holes(layout, known & np.isnan(amounts), calendar.times, bool(incremental))
     origins, ages = (int(np.flatnonzero(known.any(axis=axis))[-1]) + 1 for axis in (1, 0))
     check_extent(origins, ages)
+    if origins < len(amounts):
+        say(f"The origins from {layout.place(origins, 0)} on are taken as not yet begun.")
     if calendar.pace != 1:
         say(f"From one origin to the next, {calendar.pace:.3g} ages pass.")
     elif layout.ages.times is None and known[origins - 1].sum() > 1:
@@ -118,16 +129,14 @@ def _to_own_ages(layout: Layout, calendar: _Calendar, given: Array) -> Array:
     return np.where(own[:, None], np.arange(given.shape[1]) < lengths[:, None], calendar.times <= calendar.now)
 
 
-def _check_latest_amounts(layout: Layout, known: Array) -> None:
-    """Where the future is written as 0, so may a missing latest amount be."""
-    amounts = np.nan_to_num(layout.amounts)
-    for origin in np.flatnonzero(amounts.any(axis=1)):
-        age = np.flatnonzero(amounts[origin])[-1] + 1
-        if known[origin, age:].any():
-            raise InputError(
-                f"There may be a hole in {layout.place(origin, age)}: its 0 may be an amount, or be missing as the "
-                "future is. Enter the cumulative amount; if that is 0, leave the future blank."
-            )
+def _check_latest_amounts(layout: Layout, calendar: _Calendar, given: Array, told: bool) -> None:
+    """Where the future is written as 0, so may a missing latest amount be. `told` lets a few such zeros stand."""
+    few = 2 * calendar.short.sum() <= given.any(axis=1).sum()
+    for origin in np.flatnonzero(calendar.short & (not (told and few)))[:1]:
+        raise InputError(
+            f"There is a hole in {layout.place(origin, np.flatnonzero(given[origin])[-1] + 1)}, if 0 means there what "
+            "it does in the future. Enter the cumulative amount; if that is 0, leave the future blank."
+        )
 
 
 def _check_no_holes(layout: Layout, missing: Array, times: Array, incremental: bool) -> None:

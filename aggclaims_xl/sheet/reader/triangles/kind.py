@@ -49,7 +49,7 @@ def rises_only_down(amounts: Array) -> bool:
     """Whether the amounts grow down the columns as claims do with age, and not along the rows."""
     amounts = np.where(amounts == 0, np.nan, amounts)
     down, across = _factors(amounts.T), _factors(amounts)
-    if not (down.size > 1 and across.size) or _falls(amounts.T) > 0:
+    if not (down.size > 1 and across.size) or np.isnan(amounts[:2, :2]).any() or _falls(amounts.T) > 0:
         return False
     return bool(down[0] >= max(_FIRST_GROWTH, down.max()) and (_falls(amounts) > 0 or across[0] < _FIRST_GROWTH))
 

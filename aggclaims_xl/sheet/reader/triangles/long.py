@@ -41,7 +41,7 @@ def read_long(block: Block) -> Layout | None:
 
 def _repeats(table: Table) -> bool:
     columns = table.columns(ORIGIN) or [column for role in (AGE, DEVELOPMENT) for column in table.columns(role)]
-    return any(np.bincount(_distinct(table.records[:, column])[1]).max(initial=0) > 1 for column in columns)
+    return any(np.bincount(_distinct(table.below.cells[:, column])[1]).max(initial=0) > 1 for column in columns)
 
 
 def _distinct(cells: Array) -> tuple[list[object], Array]:

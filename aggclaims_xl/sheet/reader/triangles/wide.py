@@ -9,11 +9,10 @@ from aggclaims_xl.errors import InputError
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.declaration import Cell
 from aggclaims_xl.sheet.reader.amounts import is_missing
-from aggclaims_xl.sheet.reader.block import Block, is_total, listed, named, no_number
+from aggclaims_xl.sheet.reader.block import MOST_TITLES, Block, is_error, is_total, is_zero, listed, named, no_number
 from aggclaims_xl.sheet.reader.headings import role_of
 from aggclaims_xl.sheet.reader.periods import Periods, read_periods
-from aggclaims_xl.sheet.reader.table import MOST_TITLES
-from aggclaims_xl.sheet.reader.triangles.frame import MARGINS, MONTHS_OF_AGES, Frame, find_frame
+from aggclaims_xl.sheet.reader.triangles.frame import LABELS, MARGINS, MONTHS_OF_AGES, Frame, find_frame, is_run
 from aggclaims_xl.sheet.reader.triangles.kind import rises_only_down
 from aggclaims_xl.sheet.reader.triangles.layout import (
     MOST_ORIGINS,
@@ -24,7 +23,7 @@ from aggclaims_xl.sheet.reader.triangles.layout import (
     check_extent,
     tabulate,
 )
-from aggclaims_xl.sheet.reader.vocabulary import AGE, DEVELOPMENT, EXPOSURE, ORIGIN, TOTAL, VALUATION
+from aggclaims_xl.sheet.reader.vocabulary import EXPOSURE, ORIGIN, TOTAL
 from aggclaims_xl.sheet.watch import say, warn
 
 
@@ -86,8 +85,9 @@ def read_wide(block: Block) -> Layout:
     body = body.transposed() if turned else body
     valued = body.across.periods.dated and body.down.periods.dated and not (body.real & body.early).any()
     passed: list[str] = []
-    body = _in_order(_origins_only(_ages_only(body, valued, passed), passed))
+    body = _origins_only(_ages_only(body, valued, passed), passed)
     check_extent(*body.values.shape)
+    body = _in_order(body)
     for row, column in np.argwhere(body.block.filled & np.isnan(body.values)):
         if not is_missing(cell := body.block.cells[row, column]):
             raise no_number(cell, f"{body.block.place(row, column)} of the triangle")
@@ -97,7 +97,9 @@ def read_wide(block: Block) -> Layout:
     )
     if passed:
         say(f"Passed over: {listed(passed)}.")
-    titles = [cell for cell in block.cells[: frame.top].ravel() if isinstance(cell, str)]
+    # The heading of a column beside the triangle says nothing of the triangle's own amounts.
+    above = [*block.cells[: max(frame.top - 1, 0)].ravel(), *block.cells[: frame.top, frame.side or 0][-1:]]
+    titles = [cell for cell in (*above, *body.across.labels) if isinstance(cell, str)]
     return _of_valuations(body, titles) if valued else _of_ages(body, titles, turned is not None)
 
 
@@ -112,20 +114,18 @@ def _within(block: Block, values: Array, frame: Frame) -> _Body:
 
 def _names_origins(cell: Cell) -> bool | None:
     """True for a word of origins, False for one of ages or valuations. "Year" and its kin may be either."""
-    role = role_of(cell, (ORIGIN, AGE, DEVELOPMENT, VALUATION))
+    role = role_of(cell, LABELS)
     either = role is None or cell.strip().casefold() in ("year", "quarter", "month", "period")
     return None if either else role == ORIGIN
 
 
 def _has_ages_down(block: Block, frame: Frame, body: _Body) -> bool | None:
-    """By the first of these that tells: dates, the labels' own words, a caption, months, the corner. Or else None."""
+    """By the first that tells of: dates, the labels' own words, a caption, months, the corner. Or else None."""
     down, across = body.down.periods, body.across.periods
-    if down.dated and across.dated:
-        fits = [not (each.real & each.early).any() for each in (body, body.transposed())]
+    if down.dated:
+        fits = [not across.dated or not (each.real & each.early).any() for each in (body, body.transposed())]
         if any(fits):
             return not fits[0]
-    elif down.dated or (across.dated and down.found.any()):
-        return across.dated
     above = block.cells[max(frame.top - 2, 0) : max(frame.top - 1, 0), (frame.side or 0) + 1 :].ravel()
     for words, ages_down in ((down.words, False), (across.words, True), *((cell, True) for cell in above)):
         if (origins := _names_origins(words)) is not None:
@@ -136,13 +136,18 @@ def _has_ages_down(block: Block, frame: Frame, body: _Body) -> bool | None:
     ]
     if in_months[0] != in_months[1]:
         return in_months[0]
+    if across.dated and not down.dated and frame.side is not None:
+        # Years across are the origins, unless the amounts plainly develop along them.
+        return not rises_only_down(body.values.T)
     corner = block.cells[frame.top - 1, frame.side] if frame.top and frame.side is not None else None
     # A corner such as "Origin \ Age" names the side and then the top.
     halves = [_names_origins(half) for half in re.split(r"[\\/|]", corner)] if isinstance(corner, str) else [None]
-    if halves[0] is not False:
-        return False if halves[0] else None
-    if len(halves) > 1 or rises_only_down(body.values) or rises_only_down(body.values.T):
-        return len(halves) > 1 or rises_only_down(body.values)
+    if len(halves) > 1 and halves[0] is not None:
+        return not halves[0]
+    if halves[0] is not False or down.dated or down.words or not is_run(down):
+        return None
+    if rises_only_down(body.values) or rises_only_down(body.values.T):
+        return rises_only_down(body.values)
     raise InputError(
         f"In the triangle, {named(corner)} may name the labels below it or those beside it, so the ages may run down "
         'or across. Write "Origin \\ Age" there if they run across, or "Age \\ Origin" if they run down.'
@@ -153,22 +158,35 @@ def _name(body: _Body, row: int) -> str:
     return body.block.row(row) if body.down.labels[row] is None else named(body.down.labels[row])
 
 
+def _end_ages(body: _Body) -> Array:
+    """The columns at either end of the ages that carry on the triangle's shape, as "Initial" and "Later" may."""
+    found, ends = body.across.periods.found, np.zeros(body.values.shape[1], dtype=bool)
+    real = body.real[body.down.periods.found] if body.down.periods.found.any() else body.real
+    before, after = np.flatnonzero(found)[[0, -1]] + (-1, 1)
+    if after < ends.size and role_of(body.across.labels[after], (TOTAL, EXPOSURE)) is None:
+        ends[after] = 0 < real[:, after].sum() <= min(real[:, after - 1].sum(), len(real) / 2)
+    if before >= 0 and (label := body.across.labels[before]) is not None and role_of(label, MARGINS) is None:
+        ends[before] = (real[[0, -1], before] & ~real[[0, -1]][:, found].any(axis=1)).any()
+    for column in np.flatnonzero(ends).tolist():
+        name = _name(body.transposed(), column)
+        warn(f"In the triangle, {name} is taken for an age. If it is none, leave it out of the range.")
+    return ends
+
+
 def _ages_only(body: _Body, valued: bool, passed: list[str]) -> _Body:
-    """Without the columns that are no age. One that has a future, as a last one headed "Later" has, is an age."""
+    """Without premiums, totals and stray columns."""
     labels, found = body.across.labels, body.across.periods.found
-    roles = [role_of(label, MARGINS) for label in labels]
-    margins, numbers = np.array([role is not None for role in roles], dtype=bool), body.real.any(axis=0)
-    kept = ~margins & body.block.filled.any(axis=0)
+    roles, numbers = [role_of(label, MARGINS) for label in labels], body.real.any(axis=0)
     if found.any():
-        origins = body.down.periods.found if body.down.periods.found.any() else body.real.any(axis=1)
-        has_future = 2 * body.real[origins].sum(axis=0) <= origins.sum()
-        follows = np.arange(found.size) == np.flatnonzero(found)[-1] + 1
-        apart = np.array([role in (TOTAL, EXPOSURE) for role in roles])
-        kept = found | (numbers & follows & has_future & ~apart & (not valued))
-    for column in np.flatnonzero(~kept & numbers):
+        kept = found if valued else found | _end_ages(body)
+    else:
+        kept = np.array([role is None for role in roles], dtype=bool) & body.block.filled.any(axis=0)
+    origins = body.down.periods.found if body.down.periods.found.any() else body.real.any(axis=1)
+    for column in np.flatnonzero(~kept & numbers).tolist():
         passed.append(name := _name(body.transposed(), column))
         among = found[:column].any() and found[column:].any()
-        if found.any() and roles[column] not in (TOTAL, EXPOSURE) and (valued or among or labels[column] is None):
+        like_an_age = roles[column] is None and (labels[column] is None or not body.real[origins, column].all())
+        if found.any() and roles[column] not in (TOTAL, EXPOSURE) and (valued or among or like_an_age):
             warn(
                 f"The figures of {name} in the triangle were passed over. If they are claims, head them as the other "
                 f"{'valuations' if valued else 'ages'} are."
@@ -185,16 +203,16 @@ def _origins_only(body: _Body, passed: list[str]) -> _Body:
     margins = np.array([role_of(label, MARGINS) is not None for label in labels])
     sums = is_total(amounts, amounts[found & ~margins].sum(axis=0)) | ~body.real
     margins |= ~found & numbers & sums.all(axis=1) & (body.real.sum(axis=1) > 1)
-    blank = np.array([label is None or (isinstance(label, int | float) and label == 0) for label in labels])
-    notes = ~numbers & (blank | (~found & np.isnan(body.values).all(axis=1)))
-    passed += [_name(body, row) for row in np.flatnonzero(margins & numbers)]
+    blank = np.array([label is None or is_zero(label) for label in labels])
+    unlike = ~found & (np.isnan(body.values).all(axis=1) | (2 * found.sum() > found.size))
+    notes = ~numbers & (blank | unlike)
+    passed += [_name(body, row) for row in np.flatnonzero(margins & numbers).tolist()]
     body = body.rows(np.flatnonzero(~margins & ~notes))
     periods = read_periods(body.down.labels)
-    for row in np.flatnonzero(~periods.found):
-        if not isinstance(label := body.down.labels[row], str) or label.startswith("#"):
-            if label is None or isinstance(label, str) or label != label:
-                raise InputError(f"The origin in {body.block.row(row)} of the triangle is blank, or cannot be read.")
-        elif 2 * periods.found.sum() > periods.found.size:
+    for row in np.flatnonzero(~periods.found).tolist():
+        if (label := body.down.labels[row]) is None or is_error(label):
+            raise InputError(f"The origin in {body.block.row(row)} of the triangle is blank, or cannot be read.")
+        if 2 * periods.found.sum() > periods.found.size:
             warn(f"In the triangle, {named(label)} is taken for an origin. If it is none, leave it out of the range.")
     return body._replace(down=_Side(body.down.labels, periods))
 
@@ -204,13 +222,16 @@ def _in_order(body: _Body) -> _Body:
         body = body.columns(np.argsort(body.across.periods.times))
     if body.down.timed and body.down.periods.dated:
         return body.rows(np.argsort(body.down.periods.times))
-    if body.down.timed:
+    if body.down.timed and np.ptp(body.down.periods.steps) == 0 < np.ptp(np.diff(body.down.periods.times)):
         body = body.rows(np.argsort(body.down.periods.times))
-    # Names and numbers do not say which origin is the oldest, but under a row of ages the lengths of the rows do.
-    lengths = np.where(body.real, np.arange(body.real.shape[1]), 0).max(axis=1, initial=0)
-    if body.across.timed and lengths.size and (np.diff(lengths) >= 0).all() and lengths[0] < lengths[-1]:
-        body = body.rows(np.arange(lengths.size)[::-1])
-        return body._replace(down=body.down._replace(periods=Periods(-body.down.periods.times)))
+    # Names and numbers do not say which origin is the oldest, but the lengths of the rows do.
+    given = ~np.isnan(body.values) if np.isnan(body.values).any() else body.real
+    lengths = np.where(given, np.arange(given.shape[1]), 0).max(axis=1)[given.any(axis=1)]
+    labelled = body.across.timed or body.down.timed
+    if labelled and lengths.size and (np.diff(lengths) >= 0).all() and lengths[0] < lengths[-1]:
+        body = body.rows(np.arange(len(given))[::-1])
+    if body.down.timed:
+        return body._replace(down=_Side(body.down.labels, Periods(np.arange(len(given), dtype=float))))
     return body
 
 
