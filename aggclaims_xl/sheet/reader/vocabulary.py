@@ -36,6 +36,11 @@ AGE = Role(
     f"{_PERIOD} of| maturity, months|quarters developed|elapsed|",
     least=0,
 )
+FIRST_AGE = Role(
+    "first age",
+    "initial|original|first|same|current estimate|year|quarter|month|, "
+    "at| the| end of the| accident|underwriting|policy|reporting|first| year",
+)
 VALUATION = Role(
     "valuation",
     f"valuation|evaluation|val|eval|calendar|cal|accounting|financial|transaction {_PERIOD}|, as at|of date|, cy, "

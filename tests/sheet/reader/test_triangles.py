@@ -98,12 +98,19 @@ def test_layouts_and_what_is_shown_of_them(name):
         ([["AY", "x", "Age", "Paid"], *LONG], '"Age" holds 2020'),
         ([["AY", "Lag", "CY", "Paid"], *LONG, LONG[0]], "two amounts at one age: in row 2"),
         ([["Increments"], *labelled(rows=[[None, *INCREMENTS[0][1:]], *INCREMENTS[1:]])], "first increments"),
+        (labelled(ages=[None, 24, 36, 48, 60], corner="AY"), "column 2 may be the first age"),
+        ([["AY", "Premium", 12, 24], [2023, 4000, "1.522,5", 2.625], [2024, 4100, 1.409]], "thousands marks"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_doubts_are_refused(rows, cause):
     assert call("AGG_RESERVE", padded(rows)) == "#VALUE!"
     assert cause in why(rows)
+
+
+def test_amounts_of_the_size_of_dates_under_ages_from_0():
+    rows = [[50_353, 12_317, 13_550], [41_984, 26_495, 9_480], [34_730, 23_452], [53_228]]
+    assert total([range(3), *rows], None, True)[3] == approx(reserve_of(rows))
 
 
 def test_why_says_how_the_triangle_was_read():

@@ -97,7 +97,9 @@ def _as_headings(block: Block, values: Array, row: int) -> Periods | None:
     origins = _is_origins(block.cells[figures, left], values[figures, left])
     if values[row, left] != 0 and _has_origin(block, values, row, left):
         return None
-    origins = origins or (values[row, left] == 0 and read_periods(block.cells[figures, left]).dated)
+    side = read_periods(block.cells[figures, left])
+    years = side.dated and side.span > 1 and (np.diff(side.times) > 0).all()
+    origins = bool(origins or (values[row, left] == 0 and years))
     if (texts or origins) and not (origins and values[row, left] > 0 and not is_run(read_periods(cells[left + 1 :]))):
         cells[left] = None
     periods = read_periods(cells)
@@ -106,7 +108,7 @@ def _as_headings(block: Block, values: Array, row: int) -> Periods | None:
     # Under a corner that holds no number, the row is a heading whatever its steps, unless the origins are texts too.
     corner = block.cells[row, left]
     cornered = np.isnan(values[row, left]) and not is_missing(corner) and not read_periods([corner]).found.any()
-    labelled = corner is None if texts else origins or read_periods(block.cells[figures, left]).dated
+    labelled = corner is None if texts else origins or side.dated
     named = role_of(corner, LABELS) is not None
     all_texts = np.isnan(values[row, periods.found]).all()
     possible = all_texts or (cornered and (labelled or named) and periods.steps.any())

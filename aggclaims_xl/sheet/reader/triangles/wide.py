@@ -23,7 +23,7 @@ from aggclaims_xl.sheet.reader.triangles.layout import (
     check_extent,
     tabulate,
 )
-from aggclaims_xl.sheet.reader.vocabulary import EXPOSURE, ORIGIN, TOTAL
+from aggclaims_xl.sheet.reader.vocabulary import EXPOSURE, FIRST_AGE, ORIGIN, TOTAL
 from aggclaims_xl.sheet.watch import say, warn
 
 
@@ -88,6 +88,8 @@ def read_wide(block: Block) -> Layout:
     body = _origins_only(_ages_only(body, valued, passed), passed)
     check_extent(*body.values.shape)
     body = _in_order(body)
+    # Without labels and premiums among them, the amounts may show a doubt about their thousands marks.
+    body.block.numbers("amounts")
     for row, column in np.argwhere(body.block.filled & np.isnan(body.values)):
         if not is_missing(cell := body.block.cells[row, column]):
             raise no_number(cell, f"{body.block.place(row, column)} of the triangle")
@@ -165,8 +167,13 @@ def _end_ages(body: _Body) -> Array:
     before, after = np.flatnonzero(found)[[0, -1]] + (-1, 1)
     if after < ends.size and role_of(body.across.labels[after], (TOTAL, EXPOSURE)) is None:
         ends[after] = 0 < real[:, after].sum() <= min(real[:, after - 1].sum(), len(real) / 2)
-    if before >= 0 and (label := body.across.labels[before]) is not None and role_of(label, MARGINS) is None:
-        ends[before] = (real[[0, -1], before] & ~real[[0, -1]][:, found].any(axis=1)).any()
+    if before >= 0 and role_of(body.across.labels[before], MARGINS) is None:
+        ends[before] = role_of(body.across.labels[before], [FIRST_AGE]) is not None
+        if not ends[before] and (real[[0, -1], before] & ~real[[0, -1]][:, found].any(axis=1)).any():
+            raise InputError(
+                f"In the triangle, {_name(body.transposed(), before)} may be the first age, or no part of the claims. "
+                "Head it as the other ages are; or leave it out of the range."
+            )
     for column in np.flatnonzero(ends).tolist():
         name = _name(body.transposed(), column)
         warn(f"In the triangle, {name} is taken for an age. If it is none, leave it out of the range.")
