@@ -59,6 +59,7 @@ def read_block(cell: Cell) -> Block:
     filled = ~np.array(blank).reshape(shape)
     cells = cells.reshape(shape)
     _clear_zeros_around_titles(cells, filled)
+    _clear_zeros_around_note(cells, filled)
     cells[~filled] = None
     whole = Block(cells, filled, np.arange(1, shape[0] + 1), np.arange(1, shape[1] + 1))
     return whole.part(filled.any(axis=1), filled.any(axis=0))
@@ -84,6 +85,14 @@ def _clear_zeros_around_titles(cells: Array, filled: Array) -> None:
         if len(given) > 1:
             return
         filled[row] = np.arange(cells.shape[1]) == given[0]
+
+
+def _clear_zeros_around_note(cells: Array, filled: Array) -> None:
+    """So it is beside a last row of words, and in a whole row of zeros above that."""
+    if len(cells) > 2 and all(map(is_zero, cells[-2])):
+        note = np.array([not is_zero(cell) for cell in cells[-1]])
+        if note.any() and all(map(is_heading, cells[-1, note])):
+            filled[-2], filled[-1] = False, note
 
 
 def is_error(cell: Cell) -> bool:

@@ -23,7 +23,7 @@ from aggclaims_xl.sheet.reader.triangles.layout import (
     check_extent,
     tabulate,
 )
-from aggclaims_xl.sheet.reader.vocabulary import EXPOSURE, FIRST_AGE, ORIGIN, TOTAL
+from aggclaims_xl.sheet.reader.vocabulary import DEVELOPED, EXPOSURE, FIRST_AGE, ORIGIN, TOTAL
 from aggclaims_xl.sheet.watch import say, warn
 
 
@@ -107,6 +107,9 @@ def read_wide(block: Block) -> Layout:
 
 def _within(block: Block, values: Array, frame: Frame) -> _Body:
     rows = np.arange(frame.top, len(values))
+    if frame.side is not None:
+        # A row of zeros, label and all, is a blank row as a formula shows it.
+        rows = rows[(values[rows] != 0).any(axis=1)]
     columns = np.array([column for column in range(values.shape[1]) if column != frame.side], dtype=np.intp)
     side = np.full(rows.size, None) if frame.side is None else block.cells[rows, frame.side]
     headings = block.cells[frame.top - 1] if frame.top else np.full(values.shape[1], None)
@@ -219,6 +222,11 @@ def _origins_only(body: _Body, passed: list[str]) -> _Body:
     for row in np.flatnonzero(~periods.found).tolist():
         if (label := body.down.labels[row]) is None or is_error(label):
             raise InputError(f"The origin in {body.block.row(row)} of the triangle is blank, or cannot be read.")
+        if role_of(label, (*LABELS, DEVELOPED)) and not periods.found.any():
+            raise InputError(
+                f"In the triangle, {named(label)} may be an origin or a heading. Select the table without its titles, "
+                "and leave blank cells blank."
+            )
         if 2 * periods.found.sum() > periods.found.size:
             warn(f"In the triangle, {named(label)} is taken for an origin. If it is none, leave it out of the range.")
     return body._replace(down=_Side(body.down.labels, periods))
