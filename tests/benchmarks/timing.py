@@ -14,13 +14,13 @@ def forget():
 
 
 def best_time(work, seconds=1.0, before=forget):
-    """The least wall time of as many runs as fit in these seconds, and the result."""
-    times, end = [], time.perf_counter() + seconds
-    while len(times) < 2 or time.perf_counter() < end:
+    """The least processor time of as many runs as fit in these seconds, and the result."""
+    times, end = [], time.process_time() + seconds
+    while len(times) < 2 or time.process_time() < end:
         before()
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times), result
 
 
@@ -31,3 +31,13 @@ def peak_megabytes(work):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
+
+
+def build_seconds():
+    """What aggregate's default build of Poisson(100) × gamma takes just now."""
+    from aggregate import build
+
+    start = time.process_time()
+    for k in range(100):
+        build(f"agg A{k} {100 + start / 1e6} claims sev gamma 2 poisson")
+    return (time.process_time() - start) / 100

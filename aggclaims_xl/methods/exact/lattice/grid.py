@@ -26,8 +26,9 @@ from aggclaims_xl.numerics.fourier import fast_length
 from aggclaims_xl.numerics.lattice import ON_ATOM, on_multiples, steps_below
 from aggclaims_xl.work import spend
 
-#: A year at x is taken to have as many more claims than usual as x is above the mean, up to this many times.
-_MOST_CROWDING = 6.0
+#: A year at x is taken to have as many more claims than usual as x is above the mean: up to this many times, and
+#: the second figure times the variance of any mixing of the count.
+_MOST_CROWDING, _OF_MIXED_COUNT = 6.0, 20.0
 #: Points kept beyond each end of the panel, and so the widest noise that can be read.
 _PADDING = 2_100
 #: Years of atoms on the lattice that are rarer than this count among the shared ones.
@@ -104,8 +105,9 @@ class Grid:
         ]
         exact, atoms, whole, variances = zip(*lines, strict=True)
         ratio = high / total.mean
+        most = _MOST_CROWDING + _OF_MIXED_COUNT * total.overdispersions()
         #: Of the noise, in steps.
-        self._variance = sum(variances) * min(max(ratio, np.sqrt(ratio)), _MOST_CROWDING)
+        self._variance = float(np.minimum(max(ratio, np.sqrt(ratio)), most) @ variances)
         self._rounding, self._left_in = np.zeros(3), 0.0
         has_density, has_shared = _differ(whole, atoms), _differ(atoms, exact)
         weights = of_atoms = self._inverted(whole)
@@ -240,11 +242,10 @@ class Grid:
         return estimate
 
     def _zoomed(self, spans: int, depth: int) -> _Weights:
-        spend(spans * len(self._total.lines) * 1500, once=(self._plan.work, self._low, self._step, spans, depth))
+        batch, lines = zoom.together(spans), self._total.lines
+        spend(batch[-1] * len(lines) * 1500, once=(self._plan.work, self._low, self._step, batch, depth))
         if (spans, depth) not in self._zooms:
             assert self._plan.span_of_atoms
-            weights = zoom.small_claims(
-                self._total.lines, self._plan.span_of_atoms, spans, self._step / _ZOOM_FACTOR**depth
-            )
-            self._zooms[spans, depth] = _Weights(weights, False)
+            rows = zoom.small_claims(lines, self._plan.span_of_atoms, batch, self._step / _ZOOM_FACTOR**depth)
+            self._zooms.update({(k, depth): _Weights(row, False) for k, row in zip(batch, rows, strict=True)})
         return self._zooms[spans, depth]
