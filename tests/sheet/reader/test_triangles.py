@@ -161,3 +161,9 @@ def test_the_advice_on_a_tail_leads_to_the_reserve_with_it():
     _, latest, ultimate, *_ = total(young)
     # The oldest origin has since taken that last step.
     assert ultimate * 1860 / 1840 - latest == approx(RESERVE + 20)
+
+
+def test_two_triangles_in_one_range_are_called_that():
+    one = [["AY", 12, 24, 36], [2022, 100, 150, 160], [2023, 110, 170, None], [2024, 120, None, None]]
+    for both in ([*one, [None] * 4, *one], [[*row, None, *row] for row in one]):
+        assert "Select one triangle" in call("AGG_WHY", "AGG_RESERVE", both)

@@ -150,6 +150,11 @@ def _check_no_holes(layout: Layout, missing: Array, times: Array, incremental: b
         holes = missing
     remedy = "Write 0 if nothing was added, or else the increment." if incremental else "Enter the cumulative amount."
     for origin, age in np.argwhere(holes)[:1]:
+        if layout.repeated:
+            raise InputError(
+                f"In the triangle, {layout.repeated} comes twice, so the range may hold a second table. Select one "
+                "triangle alone."
+            )
         hint = " Without a row of ages, the oldest origin comes first, and each row starts at its own first age."
         raise InputError(
             f"There is a hole in {layout.place(origin, age)}. {remedy}{hint * (layout.ages.times is None)}"

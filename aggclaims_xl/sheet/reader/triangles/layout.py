@@ -38,6 +38,8 @@ class Layout(NamedTuple):
     titles: Sequence[str]
     #: Whether anything but custom says which way the ages run.
     oriented: bool = True
+    #: The label of an origin or an age that comes more than once.
+    repeated: str = ""
 
     def place(self, origin: int, age: int) -> str:
         labels = {"origin": self.origins.labels[origin], "age": self.ages.labels[age]}

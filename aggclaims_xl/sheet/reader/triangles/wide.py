@@ -41,6 +41,10 @@ class _Side(NamedTuple):
     def timed(self) -> bool:
         return bool(self.periods.found.all() and self.periods.steps.all())
 
+    def repeated(self) -> str:
+        _, firsts, counts = np.unique(self.periods.times, return_index=True, return_counts=True, equal_nan=False)
+        return next((named(self.labels[k]) for k in firsts[counts > 1]), "")
+
     def axis(self) -> Axis:
         return Axis(self.labels.tolist(), self.periods.times if self.timed else None, self.timed and self.periods.dated)
 
@@ -266,6 +270,7 @@ def _of_ages(body: _Body, titles: list[str], oriented: bool) -> Layout:
         lambda origin, age: f"{body.block.place(origin, age)} of the triangle",
         titles,
         oriented,
+        body.down.repeated() or body.across.repeated(),
     )
 
 
