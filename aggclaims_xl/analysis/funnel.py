@@ -24,8 +24,10 @@ _NO_SIZE = "No claim size on step, 2·step, …, largest has these three moments
 def count_and_moments(model: Model) -> tuple[CountDistribution, list[Real]]:
     """All that the funnel takes from a model: its count, and m1 to m3."""
     if model.dependence:
-        raise InputError("The funnel needs independent claims. Leave out the contagion or the mixing.")
-    if isinstance(model, Compound) and len(model.lines) == 1 and isinstance(line := model.lines[0], Line):
+        raise InputError(
+            "The funnel needs independent claims. Give one line, with no contagion, mixing or correlation."
+        )
+    if isinstance(model, Compound) and len(model.lines) == 1 and type(line := model.lines[0]) is Line:
         count, size = line.count, line.size
         if isinstance(count, CountDistribution):
             model.raw_cumulants(3)  # raises if a moment is missing or infinite

@@ -4,15 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from aggclaims_xl.errors import InputError
+from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.methods.distribution import NO_LEVEL
 from aggclaims_xl.model.totals import Compound, Model
+from aggclaims_xl.numerics.adaptive import Jumps, integrate
 from aggclaims_xl.numerics.elementwise import Array, Real, real, require, where
 from aggclaims_xl.work import spend
 
 #: A level this close to the height of a step, relatively, is taken to be that height.
 _TIE = 1e-12
 _FARTHEST = 1e300
+#: The relative error that a TVaR aims at, and the most that it may have.
+_AIM, _PROMISE = 1e-8, 1e-6
+#: The tail is integrated over stretches, each of which ends at this many times its start.
+_STRETCH = 4.0
+_OUT_OF_REACH = "The TVaR of the largest claim cannot be worked out to six digits here. Give the claim size a limit."
 
 
 class Largest:
@@ -29,7 +35,7 @@ class Largest:
                 "A correlation joins the lines' totals, and says nothing of their single claims. Leave it out, or join "
                 "the lines by a contagion."
             )
-        self._model: Compound[Any] = model
+        self._model: Compound[Any] = model.mapped(lambda line: line.occurrences)
 
     def _log_cdf(self, x: Real) -> Real:
         spend(len(self._model.lines) * (30 + np.size(x) / 10))
@@ -63,3 +69,31 @@ class Largest:
             else self._model.jumps._replace(step=None).within(x * (1 - 1e-11), x * (1 + 1e-11))
         )
         return real(np.where(at_zero >= target, 0.0, np.where(sound, x, np.nan)))
+
+    def tvar(self, p: Real) -> Real:
+        """The quantile, plus the integral of P(largest > x) above it over 1 − p."""
+        if self._model.tail_index <= 1:
+            raise DomainError("The claim size has an infinite mean, so there is no TVaR. Give it a limit.")
+        var, atoms = self.quantile(p), self._model.jumps.amounts
+        if "mixing" in self._model.dependence or any(line.collective.size.components for line in self._model.lines):
+            excess = np.reshape([self._excess(start, atoms) for start in np.ravel(var)], np.shape(var))
+        else:
+            edges = np.unique(np.append(var, atoms[atoms > np.fmin.reduce(np.ravel(var))]))
+            areas = np.nan_to_num(np.diff(edges) * self.sf((edges[:-1] + edges[1:]) / 2))
+            excess = np.append(np.cumsum(areas[::-1])[::-1], 0.0)[np.searchsorted(edges, var)]
+        return require(var + excess / (1 - p), var + excess >= 0, _OUT_OF_REACH)
+
+    def _excess(self, start: Real, atoms: Array) -> Real:
+        """E[(largest − start)₊], or NaN."""
+        if not (tail := self.sf(start)) > 0:
+            return tail
+        edges = [start, start or self.quantile(1 - tail / 2)]
+        # x·P(largest > x) is a floor for the whole, and over α − 1 it is what a power tail leaves beyond x.
+        floor = last = edges[-1] * self.sf(edges[-1])
+        while last > _AIM * floor * min(self._model.tail_index - 1, 1) or edges[-1] < atoms.max(initial=0.0):
+            if edges[-1] > _FARTHEST or (last := _STRETCH * edges[-1] * self.sf(_STRETCH * edges[-1])) != last:
+                return np.nan
+            edges, floor = [*edges, _STRETCH * edges[-1]], max(floor, last)
+        cuts = np.unique(np.append(np.array(edges), atoms[atoms > start]))
+        rule = integrate(lambda x, _: (np.array([self.sf(x)]), 0 * x[None]), cuts, lambda sums: _AIM * sums, Jumps())
+        return rule.integrals[0] if rule.errors[0] <= _PROMISE * (rule.integrals[0] + start * tail) else np.nan

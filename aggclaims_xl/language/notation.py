@@ -109,7 +109,8 @@ class Family:
                 spread.append((name, value))
             elif _number(name, value):
                 raise InputError(
-                    f"{self.entry.name} cannot be shifted, so loc must be 0. For a threshold, write above=…."
+                    f"{self.entry.name} cannot be shifted, so loc must be 0. For a reporting threshold write above=…, "
+                    "which is no shift: it leaves out the smaller claims."
                 )
         return spread
 

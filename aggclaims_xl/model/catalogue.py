@@ -11,6 +11,7 @@ from aggclaims_xl.model.families import Family, bounded, closed, lognormal_weibu
 from aggclaims_xl.model.forms import Entry
 from aggclaims_xl.model.risks import risks
 from aggclaims_xl.model.sizes import RawMoments
+from aggclaims_xl.model.years import Years
 
 
 class CountEntry(Entry):
@@ -23,6 +24,12 @@ class SizeEntry(Entry):
 
     def __init__(self, name: str, meaning: str, *forms: Callable[..., Any]) -> None:
         super().__init__(name, meaning, *forms, modifier=coverage.with_terms)
+
+    def build(self, given: Mapping[str, Any]) -> Any:
+        size = super().build(given)
+        if ("rates" in given or "size" in given) and not {"above", "below"} & given.keys():
+            size.rate = given["rates"].sum() if "rates" in given else given["size"].rate
+        return size
 
     def _finished(self, built: Any, extras: Mapping[str, Any]) -> Any:
         return super()._finished(continuous.covered(built) if isinstance(built, Family) else built, extras)
@@ -151,6 +158,7 @@ SIZES: tuple[Entry, ...] = (
 LINES: tuple[Entry, ...] = (
     Entry("tweedie", "Poisson and gamma, with variance dispersion·mean^power", lines.tweedie),
     Entry("risks", "The individual model: each risk pays its amount with its probability", risks),
+    Entry("years", "A year loss table: count equally likely years, with a row for each claim", Years),
     Entry(
         "aggregate",
         "A line known by its own moments, with its excess kurtosis",

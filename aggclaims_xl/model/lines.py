@@ -63,6 +63,11 @@ class AnyLine(ABC):
         """The line in the years in which a contagion is this."""
         return self
 
+    @property
+    def occurrences(self) -> "AnyLine":
+        """A line with the same largest claim in a year, whose count and size are those of single claims."""
+        return self
+
     def log_none_above(self, x: Real, frequency: Real = 1.0) -> Real:
         """log P(no claim is above x), for x ≥ 0, in the years in which a contagion is `frequency`; NaN if not known."""
         return np.nan * x

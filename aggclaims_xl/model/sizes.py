@@ -31,6 +31,8 @@ class Size(ABC):
     known_moments = finite_moments = HIGHEST_MOMENT
     #: Whether its whole distribution is known.
     in_full = False
+    #: The sum of the rates, if its claims are the events of an event table.
+    rate: float | None = None
 
     @property
     def nbytes(self) -> int:

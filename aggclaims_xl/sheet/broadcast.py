@@ -59,6 +59,11 @@ def over_model(
     return _over(compute, [*map(read_grid, cells), *model_grids(model)], first, last, read_model, width)
 
 
+def over_grids(compute: Callable[..., Any], grids: list[Grid]) -> Result:
+    """`compute(model)` for ranges that `model_grids` has read."""
+    return _over(compute, grids, 0, 0, read_model, 1)
+
+
 def over_size(compute: Callable[..., Any], number: Cell, choice: Cell, size: Cell, ranges: Sequence[Cell]) -> Result:
     """Likewise for a claim size in place of a model."""
 

@@ -17,9 +17,11 @@ from aggclaims_xl.model.sizes import RawMoments, Size
 from aggclaims_xl.model.totals import Aggregate, Compound, Model, total_of
 from aggclaims_xl.numerics.elementwise import anywhere, real, require
 from aggclaims_xl.sheet.declaration import Argument, Cell
+from aggclaims_xl.sheet.doubts import doubts
 from aggclaims_xl.sheet.numbers import read_cell
 from aggclaims_xl.sheet.ranges import Grid, is_blank, read_grid
-from aggclaims_xl.sheet.texts import Texts, read_count, read_model_text, read_size, wants_ranges
+from aggclaims_xl.sheet.texts import Texts, name_of, read_count, read_model_text, read_size, wants_ranges
+from aggclaims_xl.sheet.watch import WATCH, warn
 from aggclaims_xl.work import Last
 
 MODEL = (
@@ -27,7 +29,7 @@ MODEL = (
         "lambda",
         'Mean of a Poisson count; or a count text such as "negbin(mean=100, size=20)"; or "aggregate", followed by '
         "the total's mean, sd, skewness and excess kurtosis; or a text from AGG_MODEL or AGG_SUM; "
-        'or "risks", followed by its ranges.',
+        'or "risks", "events" or "years(count=1000)", followed by its table.',
     ),
     Argument(
         "m1",
@@ -77,12 +79,19 @@ def is_term(cell: Any) -> bool:
 def _is_model(text: str) -> bool:
     """A text that cannot be read is refused later, in its own cell."""
     with suppress(ClaimsError):
-        return is_model_text(text)
+        return is_model_text(text) or name_of(text) == "events"
     return True
 
 
 def read_model(cells: Sequence[Any]) -> Model:
     """The model of cells already read: blanks, texts or what they stand for, and numbers or arrays without a 0."""
+    model = _model(cells)
+    for sentence in doubts(model) if WATCH.get() else ():
+        warn(sentence)
+    return model
+
+
+def _model(cells: Sequence[Any]) -> Model:
     head, *rest = cells
     if isinstance(head, float) and isinstance(rest[0], float):
         return Compound([Line(_read_count(head), RawMoments(_leading_numbers(rest, zero_is_blank=True)))])
@@ -104,6 +113,8 @@ def read_model(cells: Sequence[Any]) -> Model:
 
 def single_model(*cells: Cell) -> Model:
     """The model of single cells. A column of formulas asks for the same one again and again."""
+    if WATCH.get():
+        return read_model(list(map(read_cell, cells)))
     return LAST_MODEL.get(cells, lambda: read_model(list(map(read_cell, cells))))
 
 

@@ -16,15 +16,18 @@ from aggclaims_xl.language.notation import LINE_NAMES, SIZE_NAMES
 from aggclaims_xl.language.numbers import for_short_texts
 from aggclaims_xl.language.syntax import split_term
 from aggclaims_xl.language.terms import Term, columns_in, is_model_text, parse_count, parse_model, parse_size, term_of
-from aggclaims_xl.model.counts import Count
+from aggclaims_xl.model.counts import Count, Poisson
+from aggclaims_xl.model.lines import Line
 from aggclaims_xl.model.sizes import Size
-from aggclaims_xl.model.totals import Model
+from aggclaims_xl.model.totals import Model, total_of
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.cache import CACHE
-from aggclaims_xl.sheet.claims import read_claims
-from aggclaims_xl.sheet.columns import Columns
 from aggclaims_xl.sheet.declaration import Cell
 from aggclaims_xl.sheet.ranges import Grid, is_blank
+from aggclaims_xl.sheet.reader.catastrophes import ORDERS, check_order, check_yearly, read_events, read_years
+from aggclaims_xl.sheet.reader.columns import Columns
+from aggclaims_xl.sheet.reader.listings import read_claims
+from aggclaims_xl.sheet.watch import say
 from aggclaims_xl.work import spend
 
 #: Each text that uses a range keeps a copy of it.
@@ -36,15 +39,18 @@ _WORDS = {
     "table": ("values", "probabilities"),
     "events": ("rates", "means", "sds", "exposures"),
     "risks": ("probabilities", "amounts", "numbers"),
+    "years": ("periods", "losses"),
 }
 _COLUMN = re.compile(r"column[ _-]*\d", re.IGNORECASE)
 _LIST = re.compile(r"\[|\bc ?\(")
 
 
+def name_of(text: str) -> str:
+    return plain(text.partition("(")[0])
+
+
 def _is_word(text: str) -> bool:
-    return plain(text.partition("(")[0]) in _WORDS and not (
-        _LIST.search(text) or _COLUMN.search(text) or text.count("(") > 1
-    )
+    return name_of(text) in _WORDS and not (_LIST.search(text) or _COLUMN.search(text) or text.count("(") > 1)
 
 
 def wants_ranges(cell: Any) -> bool:
@@ -101,8 +107,10 @@ class Texts(Builder):
     def size(self, text: str) -> Size:
         if not _is_word(text):
             return self.whole(parse_size(text))
-        if plain(text.partition("(")[0]) != "claims":
-            return self.whole(self._word(text))
+        if name_of(text) in LINE_NAMES:
+            raise InputError(f'"{name_of(text)}" is a whole model, with its own count. Put it in place of lambda.')
+        if name_of(text) != "claims":
+            return self._word(text)
         # These alone may be a block of any width.
         claims, digest = self._claims
         self._listed += claims.size
@@ -112,8 +120,12 @@ class Texts(Builder):
 
     def head(self, text: str) -> Count | Model:
         """A text in place of lambda."""
-        if _is_word(text) and plain(text.partition("(")[0]) == "risks":
-            return self.model([self._word(text)])
+        if _is_word(text) and name_of(text) in LINE_NAMES:
+            return total_of([self._word(text)])
+        if name_of(text) == "events":
+            if (size := self._word(text, yearly=True) if _is_word(text) else self.size(text)).rate is None:
+                raise InputError("With above or below, the count is of those events alone. Give it in lambda.")
+            return total_of([Line(Poisson(size.rate), size)])
         return self.model(parse_model(text)) if is_model_text(text) else self.count(text)
 
     @cached_property
@@ -123,16 +135,40 @@ class Texts(Builder):
         claims = read_claims(self._ranges[0] if self._ranges else None)
         return claims, hashlib.sha256(np.ascontiguousarray(claims).tobytes()).digest()
 
-    def _word(self, text: str) -> Term:
+    @cached_property
+    def _events(self) -> Columns:
+        return Columns(self._ranges, read_events(self._columns.ranges) or ())
+
+    def _word(self, text: str, yearly: bool = False) -> Any:
+        """What a word stands for, with its lists by their headings or else in their order."""
         name, pairs = split_term(text)
-        lists, given = _WORDS[plain(name)], len(self._columns)
-        if not 2 <= given <= len(lists):
+        lists, plain_columns = _WORDS[word := plain(name)], self._columns
+
+        def term(given: int) -> Term:
+            columns = [(parameter, f"column{k + 1}") for k, parameter in enumerate(lists[:given])]
+            return term_of(LINE_NAMES if name in LINE_NAMES else SIZE_NAMES, name, [*columns, *pairs], text)
+
+        if word == "years" and not pairs:
+            raise InputError('Give the number of years, those without a loss included, as in "years(count=1000)".')
+        columns = self._events if word == "events" else plain_columns
+        if word == "years":
+            columns = Columns(self._ranges, read_years(columns.ranges, term(len(lists)).given["count"]) or ())
+        if not 2 <= (given := len(columns)) <= len(lists):
             raise InputError(
-                f'"{plain(name)}" takes the columns {", ".join(lists)}, in that order, and has {given}. '
+                f'"{word}" takes the columns {", ".join(lists)}, in that order, and has {given}. '
                 + ("Remove the arguments that follow." if given > 2 else "Put their ranges after it.")
+                + " Or take in the table's headings." * (word in ORDERS)
             )
-        columns = [(parameter, f"column{k + 1}") for k, parameter in enumerate(lists[:given])]
-        return term_of(LINE_NAMES if name in LINE_NAMES else SIZE_NAMES, name, [*columns, *pairs], text)
+        if word in ORDERS and not columns.by_headings:
+            check_order(word, [columns.read(k + 1, lists[k]) for k in range(given)], len(columns.ranges) == 1)
+            say(f"Read by their order: the {', '.join(lists[:given])}.")
+        if yearly:
+            check_yearly(columns.read(1, lists[0]))
+        self._columns = columns
+        try:
+            return self.whole(term(given))
+        finally:
+            self._columns = plain_columns
 
 
 @for_short_texts

@@ -83,7 +83,7 @@ def test_lists_that_only_look_suspect(claims):
         (["1,200.50", 2.347, 750.0], "#VALUE!", "thousands marks for decimals"),
         ([["45,000", "1,250.50"], ["12,000", "9.25"]], "#VALUE!", "ambiguous"),
         (
-            [["Paid", "Open", "Total"], [100, 20, 120], [55.5, None, 55.5], [7, 300, 307]],
+            [["Fire", "Storm", "Both"], [100, 20, 120], [55.5, None, 55.5], [7, 300, 307]],
             "#VALUE!",
             "Column 3 of the claims is the total",
         ),
@@ -125,7 +125,7 @@ def test_lists_that_only_look_suspect(claims):
         ([TOTAL, *CLAIMS], "#VALUE!", "Row 1 of the claims is the total"),
         ([[*CLAIMS, TOTAL]], "#VALUE!", "Column 7 of the claims is the total"),
         ([*CLAIMS[:3], sum(CLAIMS[:3]), *CLAIMS[3:], sum(CLAIMS[3:]), TOTAL], "#VALUE!", "Row 9"),
-        ([["No", "Amount"], *enumerate(CLAIMS, start=1)], "#VALUE!", "Column 1 of the claims looks like"),
+        ([["Nr", "Betrag"], *enumerate(CLAIMS, start=1)], "#VALUE!", "Column 1 of the claims looks like"),
         ([[claim, 2020 + k // 2] for k, claim in enumerate(CLAIMS)], "#VALUE!", "Column 2 of the claims looks like"),
         ([[45300 + 17 * k, claim] for k, claim in enumerate(CLAIMS)], "#VALUE!", "Column 1 of the claims looks like"),
     ],
@@ -161,12 +161,12 @@ def test_bad_tables(ranges, words):
 
 
 def test_unlike_headings_are_warned_of():
-    block = [["Claim", "Deductible"], [900, 100], [1700, 250], [480, 100]]
+    block = [["Fire", "Storm"], [900, 100], [1700, 250], [480, 100]]
     for said in (
         call("AGG_WHY", "AGG_CDF", 1, "auto", 1, "claims", block),
         call("AGG_CHECK", "auto", 1, "claims", block),
     ):
-        assert '"Claim", "Deductible"' in said
+        assert '"Fire", "Storm"' in said
     assert call("AGG_CHECK", "auto", 1, "claims", [["Claims 2023", "claims 2024"], *block[1:]]) == "OK"
 
 

@@ -152,9 +152,12 @@ class _Numerical(Assessment):
     def no_value(self, of_pdf: bool = False) -> str:
         if of_pdf and self.total.only_atoms:
             return "The total has only atoms, too few here to make a density. Use AGG_DENSITY, which smooths them."
+        remedy = "AGG_BOUNDS may enclose the result, or use fft with a step."
+        if self.model.dependence or not self.model.in_full:
+            remedy = f"Ask nearer the middle of the distribution{', or use simulation' * self.model.in_full}."
         return (
             "exact cannot reach the accuracy that it promises here: the amount is too far out in a tail, or the total "
-            "has detail too fine for its range. AGG_BOUNDS may enclose the result, or use fft with a step."
+            f"has detail too fine for its range. {remedy}"
         )
 
     def _choice(self) -> list[str]:

@@ -70,9 +70,9 @@ def _claims_exceed(model: Model, limit: float) -> str:
         return higher / lower
 
     lines = model.lines if isinstance(model, Compound) and model.of_claims else ()
-    return any(at_least(line.collective.size) > limit * (1 + 1e-9) for line in lines) * (
+    return any(at_least(line.occurrences.collective.size) > limit * (1 + 1e-9) for line in lines) * (
         f"Claims in this model can exceed the limit of {limit:,.10g}, and the argument limit does not cut them. Give "
-        "the claim size the layer's own deductible and limit."
+        "the claim size the layer's own deductible and limit; in a year loss table, apply them to each loss."
     )
 
 

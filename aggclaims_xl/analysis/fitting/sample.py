@@ -60,9 +60,11 @@ class Sample:
         if self.is_censored.all():
             raise DomainError("Every claim is at or over censored_at, so none shows its size. Check censored_at.")
         if np.ptp(exact := seen[~self.is_censored]) <= 1e-6 * exact.max():
+            remedy = f"Use constant(value={exact.max():.10g}), or the claims themselves."
+            remedy = "Take the size from other experience." if self.is_censored.any() else remedy
             raise DomainError(
                 f"All the {'uncensored ' * bool(self.is_censored.any())}claims are equal, or all but equal, so no "
-                f"distribution can be fitted. Use constant(value={exact.max():.10g}), or the claims themselves."
+                f"distribution can be fitted. {remedy}"
             )
         if not seen.min() / seen.max() > 1e-15 or not 1e-12 < seen.max() < 1e20:
             raise DomainError("The claims are too extreme to be fitted. Check them, or give a threshold.")

@@ -10,6 +10,7 @@ from aggclaims_xl.language.syntax import split_term
 from aggclaims_xl.methods.table import AUTO, METHODS, needs
 from aggclaims_xl.sheet.broadcast import over_cells, sound
 from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
+from aggclaims_xl.sheet.doubts import doubts
 from aggclaims_xl.sheet.functions.bounds import BOUNDS, bound_concerns, is_bound
 from aggclaims_xl.sheet.methods import METHOD_NAMES, assessed
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
@@ -60,7 +61,7 @@ def _check(method: Cell, *model: Cell) -> Result:
 
     def verdict(*cells: Any) -> str:
         said = _verdict(*cells)
-        return " ".join([*watch.warnings, *[said] * (said != OK)]) or OK
+        return " ".join([*watch.warnings, *doubts(read_model(cells[1:])), *[said] * (said != OK)]) or OK
 
     return over_cells(verdict, [read_grid(method), *grids], show=str)
 

@@ -22,10 +22,11 @@ from aggclaims_xl.model.domains import Kind
 from aggclaims_xl.model.forms import Entry
 from aggclaims_xl.model.mixtures import MOST_COMPONENTS
 from aggclaims_xl.sheet.broadcast import over_cells, sound
-from aggclaims_xl.sheet.claims import read_numbers
-from aggclaims_xl.sheet.columns import in_rows
 from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.ranges import Grid, flatten, read_grid
+from aggclaims_xl.sheet.reader.columns import in_rows
+from aggclaims_xl.sheet.reader.listings import read_listing
+from aggclaims_xl.sheet.reader.lists import read_numbers
 from aggclaims_xl.sheet.texts import Texts
 
 MOST_NAMES = 100
@@ -66,7 +67,8 @@ def _lists(family: Family, ranges: Mapping[str, Cell]) -> list[tuple[str, Any]]:
         if name in given and parameter.kind is not Kind.NUMBERS:
             texts[name] = filled_cells(given[name])
         elif name in given and (parameter.required or _filled_somewhere(given[name])):
-            columns[name] = read_numbers(given[name], name)
+            of_claims = family.entry.name == "claims"
+            columns[name] = read_listing(given[name])[0] if of_claims else read_numbers(given[name], name)
     return [*texts.items(), *(in_rows(family.entry, columns)[0].items() if columns else ())]
 
 

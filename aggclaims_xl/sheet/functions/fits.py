@@ -18,8 +18,8 @@ from aggclaims_xl.language.notation import COUNT_NAMES, SIZE_NAMES, Families
 from aggclaims_xl.sheet.broadcast import over_cells, sound
 from aggclaims_xl.sheet.cache import CACHE
 from aggclaims_xl.sheet.declaration import AS_REMARKED, NUM, Argument, Cell, Function, Result
-from aggclaims_xl.sheet.experience import read_counts, read_sample
 from aggclaims_xl.sheet.ranges import read_grid, read_single, write_number
+from aggclaims_xl.sheet.reader.experience import read_counts, read_sample
 from aggclaims_xl.sheet.watch import WATCH, note, remark, warn
 from aggclaims_xl.work import spend
 

@@ -12,11 +12,11 @@ from aggclaims_xl.model.sizes import Size
 from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics.elementwise import Real, single
 from aggclaims_xl.sheet.broadcast import each_cell, sound
-from aggclaims_xl.sheet.claims import read_claims
 from aggclaims_xl.sheet.declaration import NO_APPROXIMATION, VALUE, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.methods import solve
 from aggclaims_xl.sheet.models import MODEL, is_term
 from aggclaims_xl.sheet.ranges import code, read_grid, read_single, write_number
+from aggclaims_xl.sheet.reader.listings import read_claims
 from aggclaims_xl.sheet.tables import labelled
 from aggclaims_xl.sheet.texts import read_size
 from aggclaims_xl.sheet.watch import remark

@@ -21,18 +21,23 @@ from aggclaims_xl.model.principles import Distortion, Exponential, Principle
 from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics.elementwise import Array, Real
 from aggclaims_xl.sheet.broadcast import OneModelAtATime, each_cell, over_model, sound
-from aggclaims_xl.sheet.claims import read_numbers
 from aggclaims_xl.sheet.declaration import AS_REMARKED, NO_APPROXIMATION, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.functions.treaties import LAYER
 from aggclaims_xl.sheet.methods import METHOD, assessed, require_single, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import code, read_grid, write_number
+from aggclaims_xl.sheet.reader.lists import read_numbers
 from aggclaims_xl.sheet.watch import WATCH, remark, warn
 from aggclaims_xl.work import LEAST_OF_A_MODEL, start_piece
 
 _QUANTITIES = Names(
     "quantity",
-    (("cdf", (), Largest.cdf), ("sf", ("OEP", "survival"), Largest.sf), ("quantile", ("VaR",), Largest.quantile)),
+    (
+        ("cdf", (), Largest.cdf),
+        ("sf", ("OEP", "survival"), Largest.sf),
+        ("quantile", ("VaR",), Largest.quantile),
+        ("tvar", (), Largest.tvar),
+    ),
 )
 #: A share with a larger relative error than this is warned of.
 _ROUGH_SHARES = 0.05
@@ -129,7 +134,12 @@ def _payoff(totals: Cell, payments: Cell, method: Cell, *model: Cell) -> Result:
 
 
 def _largest(x: Cell, quantity: Cell, *model: Cell) -> Result:
-    return over_model(lambda x, name, model: _QUANTITIES[name](Largest(model), x), (x,), (quantity,), model)
+    def figure(x: Real, name: Any, model: Model) -> Real:
+        if _QUANTITIES[name] is Largest.tvar:
+            require_single(model)
+        return _QUANTITIES[name](Largest(model), x)
+
+    return over_model(figure, (x,), (quantity,), model)
 
 
 FUNCTIONS = (
@@ -181,10 +191,10 @@ FUNCTIONS = (
     ),
     Function(
         "AGG_LARGEST",
-        "A probability or quantile of the year's largest claim: the occurrence curve.",
+        "A probability, quantile or TVaR of the year's largest claim: the occurrence curve.",
         (
-            Argument("x", "An amount of one claim, or for quantile a probability; or a range of them."),
-            Argument("quantity", '"sf" for the probability that some claim exceeds x, "cdf" or "quantile".'),
+            Argument("x", "An amount of one claim, or for quantile and tvar a probability; or a range of them."),
+            Argument("quantity", '"sf" for the probability that some claim exceeds x, "cdf", "quantile" or "tvar".'),
             *MODEL,
         ),
         _largest,

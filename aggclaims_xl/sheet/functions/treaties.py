@@ -12,11 +12,11 @@ from aggclaims_xl.language.numbers import UNLIMITED
 from aggclaims_xl.model.totals import Model
 from aggclaims_xl.numerics.elementwise import Real
 from aggclaims_xl.sheet.broadcast import each_cell, over_model, sound
-from aggclaims_xl.sheet.claims import read_rates
 from aggclaims_xl.sheet.declaration import AS_REMARKED, Argument, Cell, Function, Result
 from aggclaims_xl.sheet.methods import METHOD, assessed, solve
 from aggclaims_xl.sheet.models import MODEL, model_grids, read_model
 from aggclaims_xl.sheet.ranges import read_grid, write_grid
+from aggclaims_xl.sheet.reader.lists import read_rates
 from aggclaims_xl.sheet.watch import WATCH, remark, warn
 
 LAYER = (

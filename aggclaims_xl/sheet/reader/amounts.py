@@ -61,6 +61,10 @@ def is_heading(cell: object) -> bool:
     return not cell.lstrip(CURRENCIES + "~(< >")[0].isdigit() and (len(own) > 1 or any(map(_NAMING.fullmatch, own)))
 
 
+def is_unit(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_UNIT.fullmatch(cell.strip()))
+
+
 def is_missing(cell: object) -> bool:
     return isinstance(cell, str) and bool(_MISSING.fullmatch(cell.strip()))
 

@@ -13,6 +13,7 @@ from aggclaims_xl.sheet.reader.vocabulary import Role
 LONGEST_HEADING = 120
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(rf"\b(in )?({CODES}|(19|20)\d\d|0{{3}}s?|thousands?|millions?|k|m|mn)\b")
+_SCALE = re.compile(r"\b((?P<thousands>000s?|k|thousands?)|(?P<millions>m|mn|millions?))\b|(?P<percent>%)")
 
 
 def words(cell: Cell) -> list[str]:
@@ -30,5 +31,19 @@ def role_of(cell: Cell, roles: Iterable[Role]) -> Role | None:
     """The first of the roles that has this heading."""
     if not isinstance(cell, str):
         return None
-    spelling = _UNIT.sub("", " ".join(words(_BRACKETS.sub(" ", cell[:LONGEST_HEADING])))).replace(" ", "")
-    return next((role for role in roles if spelling in _spellings(role)), None)
+    # What is in brackets counts only where it makes a known heading, as in "Loss (sd)".
+    texts = (cell, _BRACKETS.sub(" ", cell[:LONGEST_HEADING]))
+    spellings = (_UNIT.sub("", " ".join(words(text))).replace(" ", "") for text in texts)
+    return next((role for spelling, role in product(spellings, roles) if spelling in _spellings(role)), None)
+
+
+def are_alike(headings: Iterable[str | None]) -> bool:
+    """Whether they differ only in their numbers, as Claims 2023 and Claims 2024 do."""
+    return len({re.sub(r"[\d\W_]", "", heading.casefold()) for heading in headings if heading}) < 2
+
+
+def unit_of(heading: str | None) -> tuple[str, str]:
+    """The currency and the scale that it names, each empty if it names none."""
+    text = (heading or "").casefold().replace("$", " usd ").replace("€", " eur ").replace("£", " gbp ")
+    currency, scale = re.search(rf"\b({CODES})\b", text), _SCALE.search(text)
+    return currency[0] if currency else "", str(scale.lastgroup) if scale else ""

@@ -1,6 +1,6 @@
 """A table with a row for each record, read by its headings. Only the columns that are asked for are read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,14 +8,17 @@ import numpy as np
 from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.language.numbers import quoted
 from aggclaims_xl.numerics.elementwise import Array
-from aggclaims_xl.sheet.reader.amounts import is_heading, is_missing
-from aggclaims_xl.sheet.reader.block import MOST_TITLES, Block, is_total, is_zero, listed, no_number
-from aggclaims_xl.sheet.reader.headings import role_of
-from aggclaims_xl.sheet.reader.vocabulary import TOTAL, Role
+from aggclaims_xl.sheet.reader.amounts import is_heading, is_missing, is_unit
+from aggclaims_xl.sheet.reader.block import MOST_TITLES, Block, is_error, is_total, is_zero, listed, no_number
+from aggclaims_xl.sheet.reader.headings import role_of, unit_of
+from aggclaims_xl.sheet.reader.lists import Numbers
+from aggclaims_xl.sheet.reader.vocabulary import NOT_MONEY, TOTAL, Role
 from aggclaims_xl.sheet.watch import say
 
 #: Headings are looked for in so many columns.
 _MOST_COLUMNS = 1_000
+#: A column that starts with so many words and blanks holds no figures.
+_LOOKED_AT = 100
 #: A title may have so many cells, as a caption with its date has.
 _LONGEST_TITLE = 2
 
@@ -27,9 +30,12 @@ class Table:
         self.what = what
         self.titles: list[str] = [cell for cell in block.cells[:top].ravel() if isinstance(cell, str)]
         self.headings: list[str | None] = [None if is_zero(cell) else cell for cell in block.cells[top]]
-        self._roles = [role_of(heading, roles) for heading in self.headings]
+        self.roles = [role_of(heading, roles) for heading in self.headings]
         self._used: dict[int, Role] = {}
-        self._known = [column for column, role in enumerate(self._roles) if role]
+        self._known = [column for column, role in enumerate(self.roles) if role]
+        while top + 1 < min(len(block.rows), MOST_TITLES) and all(map(_is_note, block.cells[top + 1])):
+            top += 1
+        self._start = int(block.rows[top])
         body = block.part(slice(top + 1, _above_notes(block, top)), slice(None))
         #: The cells below the headings, with any totals still among them.
         self.below = body.part(body.filled[:, self._known].any(axis=1), slice(None))
@@ -55,12 +61,13 @@ class Table:
         return totals
 
     @cached_property
-    def _body(self) -> Block:
+    def body(self) -> Block:
+        """The records."""
         return self.below.part(np.delete(np.arange(self.below.rows.size), self._totals), slice(None))
 
     def columns(self, role: Role) -> list[int]:
         """All that have this role."""
-        return [column for column, own in enumerate(self._roles) if own == role]
+        return [column for column, own in enumerate(self.roles) if own == role]
 
     def first(self, *roles: Role) -> Role:
         """The first of these that the table has. It must have one."""
@@ -68,31 +75,59 @@ class Table:
             return role
         raise InputError(
             f"The {self.what} has no column for the {' or '.join(role.name for role in roles)}: its headings are "
-            f"{self._listed(range(len(self.headings)))}. Take that column in, and head it {quoted(roles[0].name)}."
+            f"{self.listed(range(len(self.headings)))}. Take that column in, and head it {quoted(roles[0].name)}."
         )
 
     def column(self, role: Role) -> int:
         """The one that has this role."""
         column, *others = self.columns(self.first(role))
         if others:
-            raise InputError(
-                f"In the {self.what}, {self._listed([column, *others])} could each be the {role.name}. Leave only "
-                "one of them in the range, or give the others another heading."
-            )
+            raise self.conflict([column, *others], role)
         return column
+
+    def conflict(self, columns: Sequence[int], role: Role) -> InputError:
+        return InputError(
+            f"In the {self.what}, {self.listed(columns)} could each be the {role.name}. Leave only one of them in the "
+            "range, or give the others another heading."
+        )
+
+    def figures(self, column: int, blanks: bool = False) -> Array:
+        """The numbers of a column that is only looked at. With `blanks`, NaN stands for each other cell."""
+        cells = self.body.cells[:, column]
+        if not any(cell is not None and not is_heading(cell) for cell in cells[:_LOOKED_AT]) and any(
+            cells[:_LOOKED_AT]
+        ):
+            return np.full(cells.size * blanks, np.nan)
+        values = _numbers(self.body, column, self.headings[column])
+        return values if blanks else values[~np.isnan(values)]
+
+    @cached_property
+    def unknown_figures(self) -> list[int]:
+        """The columns of numbers that have no role."""
+        return [column for column, role in enumerate(self.roles) if not role and self.figures(column).size]
+
+    def in_place(self, values: Array) -> Numbers:
+        """A number for each record, each in its row of the range."""
+        column = np.full((self.body.rows.max(initial=1), 1), np.nan)
+        column[self.body.rows - 1, 0] = values
+        return Numbers(column, self._start, "Column" if self.body.turned else "Row")
 
     def cells(self, role: Role, column: int | None = None) -> Array:
         """A cell for each record, as it was sent. `column` picks among several that have the role."""
         column = self.column(role) if column is None else column
         self._used[column] = role
-        return self._body.cells[:, column]
+        return self.body.cells[:, column]
 
-    def numbers(self, role: Role, column: int | None = None, missing: bool = False) -> Array:
-        """NaN for a blank; and with `missing`, for a mark such as n/a."""
+    def numbers(
+        self, role: Role, column: int | None = None, missing: bool = False, words: Mapping[str, float] = {}
+    ) -> Array:
+        """NaN for a blank; and with `missing`, for a mark such as n/a. `words` stand for numbers."""
         column = self.column(role) if column is None else column
-        cells, values = self.cells(role, column), _numbers(self._body, column, self.headings[column])
-        for record in np.flatnonzero(np.isnan(values) & self._body.filled[:, column]).tolist():
-            if not (missing and is_missing(cells[record])):
+        cells, values = self.cells(role, column), _numbers(self.body, column, self.headings[column])
+        for record in np.flatnonzero(np.isnan(values) & self.body.filled[:, column]).tolist():
+            if (word := str(cells[record]).strip().casefold()) in words:
+                values[record] = words[word]
+            elif not (missing and is_missing(cells[record])):
                 raise no_number(cells[record], self.place(record, column))
         for record in np.flatnonzero((values < role.least) | (values > role.most))[:1].tolist():
             raise DomainError(
@@ -102,18 +137,21 @@ class Table:
         return values
 
     def place(self, record: int, column: int) -> str:
-        return f"{self._body.row(record)} of the {self.what}, under {quoted(self.headings[column])}"
+        return f"{self.body.row(record)} of the {self.what}, under {quoted(self.headings[column])}"
 
     def report(self) -> None:
         """Tells AGG_WHY how the table was read. It comes after the last column has been asked for."""
+        money = [column for column, role in self._used.items() if role not in NOT_MONEY]
+        if any(len(set(units) - {""}) > 1 for units in zip(*(unit_of(self.headings[k]) for k in money), strict=True)):
+            raise InputError(f"In the {self.what}, {self.listed(money)} are in unlike units. Convert them to one.")
         roles = (f"{quoted(self.headings[column])} as the {role.name}" for column, role in sorted(self._used.items()))
-        say(f"Read in {len(self._body.rows):,} rows of the {self.what}: {', '.join(roles)}.")
-        if passed := self._listed([column for column in range(len(self.headings)) if column not in self._used]):
+        say(f"Read in {len(self.body.rows):,} rows of the {self.what}: {', '.join(roles)}.")
+        if passed := self.listed([column for column in range(len(self.headings)) if column not in self._used]):
             say(f"Passed over: {passed}.")
         if self._totals.size:
             say(f"Set aside as totals: {listed(map(self.below.row, self._totals))}.")
 
-    def _listed(self, columns: Sequence[int]) -> str:
+    def listed(self, columns: Sequence[int]) -> str:
         headings = [quoted(self.headings[column]) for column in columns if self.headings[column] is not None]
         return listed(headings) if headings else ""
 
@@ -144,6 +182,11 @@ def _above_notes(block: Block, top: int) -> int:
     return end
 
 
+def _is_note(cell: object) -> bool:
+    """What a row of units below the headings may hold."""
+    return cell is None or is_unit(cell) or (is_heading(cell) and not (is_missing(cell) or is_error(cell)))
+
+
 def _may_head(cell: object) -> bool:
     """Words; or signs, such as # and %."""
     return is_heading(cell) or (isinstance(cell, str) and not any(map(str.isdigit, cell)))
@@ -156,7 +199,7 @@ def _heading_row(block: Block, roles: Sequence[Role]) -> tuple[int, int]:
         given = [cell for cell in cells if cell is not None and not is_zero(cell)]
         if all(map(_may_head, given)):
             best = max(best, (len({role_of(cell, roles) for cell in given} - {None}), row))
-        elif len(given) > _LONGEST_TITLE or best[0] > 1:
+        elif len(given) > _LONGEST_TITLE or best[0] > 1 or sum(isinstance(cell, int | float) for cell in given) > 1:
             break
     return best
 

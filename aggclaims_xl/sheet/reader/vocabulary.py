@@ -71,3 +71,84 @@ WORKINGS = Role(
 #: In a title or a heading, any one of these words says what the amounts are.
 INCREMENTAL = ("incremental", "increments", "increment", "incr", "noncumulative")
 CUMULATIVE = ("cumulative", "cumulated", "cum")
+
+# Any table of records.
+_ID = "id|no|nr|num|number|ref|reference|code|name"
+_LOSS = "gross|net|groundup|gu|fgu|insured| loss|losses|claim|claims|"
+_SD = "sd|sds|std|stdev|stddev|standarddeviation|stddeviation|sigma"
+LABEL = Role(
+    "label",
+    f"event|policy|loss|row| {_ID}, event|events|index, accident|loss|report|event|policy| date|year|month|day, "
+    "date of loss|accident",
+)
+CURRENCY = Role("currency", "original|loss|claim| currency|ccy|curr code|")
+
+# Claims listings.
+CLAIM_NUMBER = Role("claim number", f"claim {_ID}")
+AMOUNT = Role(
+    "amount",
+    f"total| {_LOSS} amount|amounts|size|sizes|value|cost|severity|incurred|ultimate, total|gross|net|groundup|fgu, "
+    "total| gross|net|groundup|gu|fgu|insured|mean| loss|losses, total|gross|net|groundup claim|claims, "
+    "total| gross|net| incurred|ultimate loss|losses|claim|claims|amount|cost|value|todate, "
+    "amount|size|cost of| loss|claim|incurred, gross|net total incurred, incurred total|gross|net",
+)
+#: An amount, a claim's number or a count, as its figures show.
+CLAIM = Role("amount", "claim|claims")
+PAID = Role(
+    "paid amount",
+    f"total|cumulative| {_LOSS} amount| paid|payment|payments loss|losses|claim|claims|amount|todate|, ptd",
+)
+OUTSTANDING = Role(
+    "outstanding amount",
+    f"total| {_LOSS} amount| case|outstanding|os| outstanding|os|reserve|reserves|reserved|estimate|unpaid "
+    "loss|losses|claim|claims|amount|, case|open|oslr|osl|ocr|rbns, outstanding|os loss|claim|claims reserve|reserves",
+)
+THRESHOLD = Role("threshold", "reporting| threshold|thresholds, left| truncation point|, truncated at", least=0)
+DEDUCTIBLE = Role("deductible", "policy| deductible|deductibles|ded|deduct|excess|retention|sir amount|", least=0)
+LIMIT = Role("limit", "policy| limit|limits|cap amount|, censored|capped at, censoring point|limit", least=0)
+CENSORED = Role(
+    "censoring flag",
+    "is| right| censored|censoring|censor|cens|capped|limited|atlimit flag|indicator|, limit reached|hit|flag",
+)
+HOW_MANY = Role(
+    "number of claims",
+    "claim| count|counts|frequency, weight|weights|probability|rate|number|n, number|no|num of| claims|losses",
+)
+
+# Event tables and year loss tables.
+RATE = Role(
+    "rate",
+    "mean| annual|yearly| event|occurrence|poisson| rate|rates|frequency|freq|lambda|λ|probability|prob "
+    "pa|peryear|ayear|perannum|ofoccurrence|, events per|a year",
+    least=0,
+    most=10_000,
+)
+RETURN_PERIOD = Role("return period", "return|recurrence period|periods|interval in| years|yrs|, rp", least=0.01)
+MEAN = Role(
+    "loss",
+    f"mean|expected|average|avg|total| event|annual| {_LOSS} amount|size|severity|cost|value|, loss mean, means, "
+    "perspvalue, incurred",
+    least=0,
+)
+SD = Role("sd", f"total| loss| {_SD} of| loss|", least=0)
+INDEPENDENT_SD = Role("independent sd", f"independent|indep|ind|uncorrelated {_SD}, {_SD} i|ind|indep|independent", 0)
+CORRELATED_SD = Role("correlated sd", f"correlated|corr|cor {_SD}, {_SD} c|cor|corr|correlated", least=0)
+OTHER_SPREAD = Role("spread", "loss| cv|cov|variance|var, coefficient of variation")
+EXPOSED = Role(
+    "exposure",
+    "total| exposure|exposures|exposed|exp value|amount|, max|maximum loss|, tiv|tsi, total| sum|value insured, "
+    "total| insured value",
+    least=0,
+)
+#: Oasis gives this too, beside its maximum loss.
+IMPACTED = Role("exposure", "max| impacted exposure", least=0)
+#: Rows that differ in this are other figures for the same events.
+VIEW = Role("view", "sample type|id|, summary id, sidx|perspcode|perspective|anlsid")
+YEAR = Role("year", "simulation|simulated|sim|loss|event|accident| year|years|yr id|no|number|index|", least=0)
+PERIOD = Role(
+    "period", "simulation|sim| period|periods|trial|iteration id|no|number|index|, simulation|sim id|no|number|", 0
+)
+WEIGHT = Role("weight", "period|year| weight|weights|probability")
+
+#: The others, in one table, must have one unit.
+NOT_MONEY = (ORIGIN, AGE, VALUATION, DEVELOPMENT, CENSORED, RATE, RETURN_PERIOD, YEAR, PERIOD, WEIGHT)

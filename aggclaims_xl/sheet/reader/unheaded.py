@@ -1,4 +1,4 @@
-"""What gets pasted along with claims, and would give a plausible wrong number if it were read as it stands."""
+"""Totals and labels that no heading marks, and that would give a plausible wrong number if they were read."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def check_no_total(claims: Array, place: str, what: str = "claims") -> None:
             if any(abs(column[rows].sum() / column[row] - share) < _ROUNDING for share in shares):
                 raise InputError(
                     f"{place} {row + 1} of the {what} is the total of the others. Leave totals out of the range; "
-                    "if it is no total, move it to the middle of the list."
+                    "if it is no total, move its whole row to the middle of the list."
                 )
 
 
@@ -57,17 +57,25 @@ def check_no_total_column(claims: Array) -> None:
             )
 
 
-def check_no_labels(claims: Array) -> None:
+def check_no_labels(claims: Array, under_like_headings: bool) -> None:
     """Refuses claims that take in a column of running numbers, years or dates. Warns of those alone."""
     columns = np.flatnonzero(np.isfinite(claims).sum(axis=0) > 2)
     labels = [column for column in columns if _is_labels(claims[np.isfinite(claims[:, column]), column])]
-    if 0 < len(labels) < len(columns):
+    suspects = labels if labels or under_like_headings else _ascending(claims, columns)
+    if 0 < len(suspects) < len(columns):
         raise InputError(
-            f"Column {labels[0] + 1} of the claims looks like running numbers, years or dates. Select the amounts "
+            f"Column {suspects[0] + 1} of the claims looks like running numbers, years or dates. Select the amounts "
             "alone; if these are amounts too, put all in one column."
         )
     if labels and np.isfinite(claims).sum() >= _FEWEST_LABELS_ALONE:
         warn("The claims all look like running numbers, years or dates. Check that they are the amounts.")
+
+
+def _ascending(claims: Array, columns: Array) -> list[int]:
+    """The columns of whole numbers that never fall, as periods and events' numbers do; unless all are sorted."""
+    lists = {int(k): claims[np.isfinite(claims[:, k]), k] for k in columns}
+    rising = [k for k, values in lists.items() if (np.diff(values) >= 0).all()]
+    return [k for k in rising if len(rising) < len(lists) and not (lists[k] % 1).any()]
 
 
 def _is_labels(column: Array) -> bool:

@@ -5,10 +5,11 @@ import numpy as np
 from aggclaims_xl.analysis.fitting.sample import Sample
 from aggclaims_xl.errors import DomainError, InputError
 from aggclaims_xl.numerics.elementwise import Array
-from aggclaims_xl.sheet.claims import Numbers, check_claims, read_numbers
 from aggclaims_xl.sheet.declaration import Cell
-from aggclaims_xl.sheet.pasting import check_no_total
 from aggclaims_xl.sheet.ranges import flatten, is_blank
+from aggclaims_xl.sheet.reader.listings import read_listing, thresholds_and_limits
+from aggclaims_xl.sheet.reader.lists import Numbers, read_numbers
+from aggclaims_xl.sheet.reader.unheaded import check_no_total
 from aggclaims_xl.work import spend
 
 MOST_PERIODS = 10_000
@@ -41,23 +42,22 @@ def _refuse(first: Numbers, faulty: Array, cause: str) -> None:
 
 
 def read_sample(cell: Cell, threshold: Cell, censored_at: Cell) -> Sample:
-    listed = read_numbers(cell, "claims")
-    check_claims(listed)
+    listed, table = read_listing(cell)
     claims = listed.values[~np.isnan(listed.values)]
     spend(claims.size)
     (thresholds, one_threshold), (limits, _) = (
         _beside(listed, threshold, "threshold"),
         _beside(listed, censored_at, "censored_at"),
     )
-    thresholds, limits = (
-        np.where(np.isnan(thresholds), 0.0, thresholds),
-        np.where(np.isnan(limits) | (limits == 0), np.inf, limits),
-    )
     _refuse(listed, thresholds < 0, "has a negative threshold. Give 0 or a blank for none.")
+    own_thresholds, own_limits = thresholds_and_limits(table) if table else (np.nan, np.nan)
+    left_out = (claims < thresholds) & one_threshold
+    thresholds = np.fmax(np.fmax(thresholds, own_thresholds), 0.0)
+    limits = np.fmin(np.where(np.isnan(limits) | (limits == 0), np.inf, limits), own_limits)
     kept = claims >= thresholds
     _refuse(
         listed,
-        ~kept & (not one_threshold),
+        ~(kept | left_out),
         "has a claim below its own threshold. Claims are ground-up: add any deductible back.",
     )
     _refuse(
@@ -68,7 +68,7 @@ def read_sample(cell: Cell, threshold: Cell, censored_at: Cell) -> Sample:
     _refuse(
         listed,
         kept & (claims == 0),
-        "is a claim of 0, which no family can give. Leave such claims out, or give a threshold.",
+        "is a claim of 0, which no family can give. Leave such claims out, of the count too.",
     )
     _refuse(listed, kept & (np.minimum(claims, limits) == np.inf), "is unlimited. Give the claim's amount.")
     return Sample(claims[kept], thresholds[kept], limits[kept])

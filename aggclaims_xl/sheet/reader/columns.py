@@ -10,10 +10,10 @@ import numpy as np
 from aggclaims_xl.errors import InputError
 from aggclaims_xl.model.forms import Entry
 from aggclaims_xl.numerics.elementwise import Array
-from aggclaims_xl.sheet.claims import Numbers, check_claims, read_numbers
 from aggclaims_xl.sheet.declaration import Cell
-from aggclaims_xl.sheet.pasting import check_no_total_row
 from aggclaims_xl.sheet.ranges import flatten, is_blank
+from aggclaims_xl.sheet.reader.lists import Numbers, check_claims, read_numbers
+from aggclaims_xl.sheet.reader.unheaded import check_no_total_row
 
 #: No call reads more columns of a range than this.
 MOST_COLUMNS = 1_000
@@ -26,16 +26,21 @@ class _Column(NamedTuple):
 
 
 class Columns:
-    def __init__(self, ranges: Sequence[Cell]) -> None:
-        self._ranges = list(ranges)
-        while self._ranges and is_blank(self._ranges[-1]):
-            self._ranges.pop()
-        self._read: dict[int, Numbers] = {}
+    """`found` are the columns, where a table's headings have picked them out."""
+
+    def __init__(self, ranges: Sequence[Cell], found: Sequence[Numbers] = ()) -> None:
+        self.ranges = list(ranges)
+        while self.ranges and is_blank(self.ranges[-1]):
+            self.ranges.pop()
+        self._read: dict[int, Numbers] = dict(enumerate(found, start=1))
+        self.by_headings = bool(found)
+        if found:
+            self._columns = [_Column(0, None)] * len(found)
 
     @cached_property
     def _columns(self) -> list[_Column]:
         columns = []
-        for block, cell in enumerate(self._ranges):
+        for block, cell in enumerate(self.ranges):
             flat, (height, width) = flatten(cell)
             if height == 1:
                 columns.append(_Column(block, [list(flat)] if width > 1 else flat))
@@ -48,7 +53,7 @@ class Columns:
 
     def read(self, number: int, name: str = "") -> Numbers:
         if number > len(self):
-            have = f"have only {len(self)} column{'s' * (len(self) > 1)}" if self._ranges else "are missing"
+            have = f"have only {len(self)} column{'s' * (len(self) > 1)}" if self.ranges else "are missing"
             raise InputError(f"The text uses column{number}, which was not given: the ranges after it {have}.")
         if number not in self._read:
             self._read[number] = read_numbers(self._columns[number - 1].cells, f"{name} (column{number})")

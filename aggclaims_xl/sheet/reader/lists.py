@@ -1,19 +1,18 @@
-"""Lists of claim amounts and of other numbers, as people paste them."""
+"""A range in which every number counts, whatever its headings say."""
 
-import re
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
 from aggclaims_xl.errors import ClaimsError, DomainError, InputError
-from aggclaims_xl.language.names import plain
 from aggclaims_xl.language.numbers import UNLIMITED, quoted
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.declaration import Cell
-from aggclaims_xl.sheet.pasting import check_no_labels, check_no_total, check_no_total_column
 from aggclaims_xl.sheet.ranges import Grid, read_grid
 from aggclaims_xl.sheet.reader.amounts import is_heading, is_missing, read_amounts
+from aggclaims_xl.sheet.reader.headings import are_alike
+from aggclaims_xl.sheet.reader.unheaded import check_no_labels, check_no_total, check_no_total_column
 from aggclaims_xl.sheet.watch import warn
 
 #: Rows of words above the numbers, or below them.
@@ -33,23 +32,17 @@ class Numbers(NamedTuple):
     headings: tuple[str, ...] = ()
 
 
-def read_claims(cell: Cell) -> Array:
-    """The amounts in a range, without its blanks and its heading."""
-    amounts = read_numbers(cell, "claims")
-    check_claims(amounts)
-    return amounts.values[~np.isnan(amounts.values)]
-
-
 def check_claims(claims: Numbers) -> None:
     if np.isnan(claims.values).all():
         raise InputError("The range of claims holds no number.")
     if (claims.values < 0).any():
         row = np.argwhere(claims.values < 0)[0, 0] + 1
         raise DomainError(f"{claims.place} {row} of the claims is negative. Net it against its claim, or leave it out.")
-    check_no_labels(claims.values)
+    alike = are_alike(claims.headings)
+    check_no_labels(claims.values, alike and len(claims.headings) > 1)
     check_no_total(claims.values, claims.place)
     check_no_total_column(claims.values)
-    if len({plain(re.sub(r"[\d\W]", "", heading)) for heading in claims.headings}) > 1:
+    if not alike:
         listed = ", ".join(map(quoted, claims.headings[:4]))
         warn(
             f"The columns of the claims have unlike headings ({listed}), and every number in them counts as a claim. "
