@@ -50,7 +50,8 @@ class Largest:
     def quantile(self, p: Real) -> Real:
         """By bisection over the doubles themselves, which ends on an atom as surely as between them."""
         target = np.log(require(p, (p > 0) & (p < 1), NO_LEVEL))
-        target = target * (1 + _TIE) - 1e-16
+        # The height of a step is a sum over the atoms above it, each of which is rounded.
+        target = target * (1 + _TIE) - 1e-16 * (1 + self._model.jumps.amounts.size * np.minimum((1 - p) / p, 1e3))
         at_zero, at_end = self._log_cdf(0 * target), self._log_cdf(_FARTHEST + 0 * target)
         low, high = (np.full(np.shape(at_zero), end).view(np.int64) for end in (1 / _FARTHEST, _FARTHEST))
         sound = at_end >= target

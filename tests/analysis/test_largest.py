@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 from aggclaims_xl.sheet import call
 from tests import contracts
@@ -77,3 +77,25 @@ def test_dependent_totals(contagion, mixing):
 def test_refusals(model, cause):
     assert call("AGG_LARGEST", 3, "sf", *model) == "#VALUE!"
     assert cause in call("AGG_WHY", "AGG_LARGEST", 3, "sf", *model)
+
+
+@pytest.mark.parametrize(
+    ("size", "isf"),
+    [
+        ("pareto1(shape=1.2, min=100)", lambda s: 100 * s ** (-1 / 1.2)),
+        ("exponential(mean=50, limit=200)", lambda s: min(-50 * np.log(s), 200)),
+        ("lognormal(mu=3, sigma=2)", lambda s: np.exp(3 - 2 * special.ndtri(s))),
+    ],
+)
+@pytest.mark.parametrize("p", [0.3, 0.99])
+def test_tvar_is_the_mean_of_the_quantiles_above(size, isf, p):
+    """With a Poisson mean of 0.5, the quantile at 1 − t is the claim's at a tail of −2 log(1 − t)."""
+    end = np.log(min(1 - p, -np.expm1(-0.5)))
+    area = integrate.quad(lambda u: isf(-2 * np.log1p(-np.exp(u))) * np.exp(u), -200, end, points=[-20, -5], limit=200)
+    assert call("AGG_LARGEST", p, "tvar", 0.5, size) == pytest.approx(area[0] / (1 - p), rel=1e-6)
+
+
+def test_tvar_of_a_book_and_of_an_infinite_mean():
+    got = call("AGG_LARGEST", 0.1, "tvar", [1, 2], "constant(value=9)")
+    assert np.ravel(got) == pytest.approx([-10 * np.expm1(-1), -10 * np.expm1(-2)])
+    assert "infinite mean" in call("AGG_WHY", "AGG_LARGEST", 0.9, "tvar", 1, "pareto1(shape=1, min=1)")

@@ -29,6 +29,7 @@ _ROUNDED = 0.05
 #: Rates that are all 1 or more, and reach this, are likelier to be return periods, losses or events' numbers.
 _HIGH_RATE = 10
 _SCALED = re.compile(r"[%‰]|per ?(cent|mille|\d)", re.IGNORECASE)
+_CURVE = re.compile(r"exceed|\b[ao]?ep\b")
 _GIVE_COUNT = 'Or give the number of events a year in lambda, and "events" after it.'
 
 
@@ -68,6 +69,11 @@ def check_order(word: str, columns: Sequence[Numbers], one_range: bool) -> None:
 def read_events(ranges: Sequence[Cell]) -> list[Numbers] | None:
     if not (table := _find(ranges, _EVENT_ROLES, "event table")):
         return None
+    if not table.columns(role.RATE) and _CURVE.search(" ".join(words(str(table.headings)))):
+        raise InputError(
+            f"{table.listed(range(len(table.headings)))} seem to head an exceedance curve, and an event table needs "
+            "each event's own rate."
+        )
     if _is_in_order(table):
         warn(f"No role is known for {table.listed(table.unknown_figures)}, so the columns go by their order.")
         return None
@@ -113,7 +119,11 @@ def check_yearly(rates: Numbers) -> None:
 
 
 def read_years(ranges: Sequence[Cell], count: float) -> list[Numbers] | None:
-    if not (table := _find(ranges, (role.PERIOD, role.YEAR, role.MEAN, role.WEIGHT, role.VIEW), "year loss table")):
+    if not (
+        table := _find(
+            ranges, (role.PERIOD, role.YEAR, role.MEAN, role.ANNUAL, role.WEIGHT, role.VIEW), "year loss table"
+        )
+    ):
         return None
     # In Oasis's tables, which have a summary or a weight, the year is part of an event's date.
     if (
@@ -128,6 +138,6 @@ def read_years(ranges: Sequence[Cell], count: float) -> list[Numbers] | None:
             raise InputError(
                 f"{table.listed([column])} is {weights[0]:.6g}, and not 1 over the count. Check the count."
             )
-    lists = [table.numbers(table.first(role.PERIOD, role.YEAR)), table.numbers(role.MEAN)]
+    lists = [table.numbers(table.first(role.PERIOD, role.YEAR)), table.numbers(table.first(role.MEAN, role.ANNUAL))]
     table.report()
     return list(map(table.in_place, lists))

@@ -13,7 +13,7 @@ from aggclaims_xl.sheet.reader.vocabulary import Role
 LONGEST_HEADING = 120
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(rf"\b(in )?({CODES}|(19|20)\d\d|0{{3}}s?|thousands?|millions?|k|m|mn)\b")
-_SCALE = re.compile(r"\b((?P<thousands>000s?|k|thousands?)|(?P<millions>m|mn|millions?))\b|(?P<percent>%)")
+_SCALE = re.compile(r"\b(?:(?P<thousands>000s?|k|thousands?)|(?P<millions>m|mn|millions?))\b|(?P<percent>%)")
 
 
 def words(cell: Cell) -> list[str]:

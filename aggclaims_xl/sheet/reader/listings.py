@@ -7,7 +7,7 @@ from aggclaims_xl.language.numbers import UNLIMITED, quoted
 from aggclaims_xl.numerics.elementwise import Array
 from aggclaims_xl.sheet.declaration import Cell
 from aggclaims_xl.sheet.reader import vocabulary as role
-from aggclaims_xl.sheet.reader.headings import are_alike, role_of
+from aggclaims_xl.sheet.reader.headings import are_alike, role_of, words
 from aggclaims_xl.sheet.reader.lists import Numbers, check_claims, read_numbers
 from aggclaims_xl.sheet.reader.records import find_records
 from aggclaims_xl.sheet.reader.table import Table
@@ -16,6 +16,8 @@ from aggclaims_xl.sheet.watch import say, warn
 _AMOUNTS = (role.CLAIM, role.AMOUNT, role.PAID, role.OUTSTANDING)
 _ROLES = (*_AMOUNTS, role.THRESHOLD, role.DEDUCTIBLE, role.LIMIT, role.CENSORED, role.HOW_MANY, role.CLAIM_NUMBER)
 _FLAGS = dict.fromkeys(("true", "yes", "y"), 1.0) | dict.fromkeys(("false", "no", "n"), 0.0)
+_NIL = dict.fromkeys(("-", "nil", "none"), 0.0)
+_NO_LIMIT = dict.fromkeys((UNLIMITED, "-", "none", "na", "n/a"), np.inf)
 #: Claims' numbers lie within this share of the largest, unless they run on one by one.
 _NARROW = 0.1
 #: An incurred amount may miss paid plus outstanding by this share of the mean claim, since each is rounded.
@@ -25,7 +27,7 @@ _ROUNDED = 0.01
 def read_listing(cell: Cell) -> tuple[Numbers, Table | None]:
     """The claims; and the table, if they are one of its columns. The caller reports on that."""
     table = find_records([cell], _ROLES, "listing")
-    if table and not are_alike(table.headings):
+    if table and not _is_one_list(table):
         check_claims(claims := table.in_place(_amounts(table)))
         return claims, table
     check_claims(claims := read_numbers(cell, "claims"))
@@ -34,6 +36,15 @@ def read_listing(cell: Cell) -> tuple[Numbers, Table | None]:
             warn(f"The claims are headed {quoted(heading)}. Check that they are the amounts.")
     say(f"Read as claims: all {np.isfinite(claims.values).sum():,} numbers of the range.")
     return claims, None
+
+
+def _is_one_list(table: Table) -> bool:
+    """Whether its headings are alike, as Claims 2023 and Claims 2024 are, or Claims (fire) and Claims (storm)."""
+    headings = [words(heading) for heading in table.headings if heading]
+    is_block = all(
+        each[:1] == ["claims"] and not role_of(" ".join(each[1:]), (*_ROLES, role.LABEL)) for each in headings
+    )
+    return is_block or are_alike(table.headings)
 
 
 def read_claims(cell: Cell) -> Array:
@@ -65,10 +76,10 @@ def _amounts(table: Table) -> Array:
     source = table.first(role.AMOUNT, role.PAID, *[role.CLAIM] * bool(doubtful or not table.unknown_figures))
     if doubtful and source != role.CLAIM:
         raise table.conflict([*doubtful, *table.columns(source)], role.AMOUNT)
-    amounts = table.numbers(source)
+    amounts = table.numbers(source, words=_NIL if source == role.PAID and table.columns(role.OUTSTANDING) else {})
     if table.columns(role.PAID) and table.columns(role.OUTSTANDING):
         if source == role.PAID:
-            _check_no_flags(table, role.OUTSTANDING, outstanding := table.numbers(role.OUTSTANDING))
+            _check_no_flags(table, role.OUTSTANDING, outstanding := table.numbers(role.OUTSTANDING, words=_NIL))
             return np.where(np.isnan(amounts), outstanding, amounts + np.nan_to_num(outstanding))
         parts = [*table.columns(role.PAID), *table.columns(role.OUTSTANDING)]
         added = np.nansum([table.figures(column, blanks=True) for column in parts], axis=0)
@@ -92,7 +103,9 @@ def thresholds_and_limits(table: Table) -> tuple[Array, Array]:
     """For each claim, and NaN for none. Flags say which claims are censored, whatever their limits."""
     amounts = _amounts(table)
     none = np.full(amounts.size, np.nan)
-    threshold, deductible = (table.numbers(k) if table.columns(k) else none for k in (role.THRESHOLD, role.DEDUCTIBLE))
+    threshold, deductible = (
+        table.numbers(k, words=_NIL) if table.columns(k) else none for k in (role.THRESHOLD, role.DEDUCTIBLE)
+    )
     if (deductible > 0).any():
         warn(
             "Each deductible serves as its claim's threshold, so the amounts and any limits must be ground-up. If "
@@ -105,7 +118,7 @@ def thresholds_and_limits(table: Table) -> tuple[Array, Array]:
             raise InputError(f"The flag in {table.place(row, table.column(role.CENSORED))} is neither 0 nor 1.")
         limits = np.where(flags == 1, amounts, np.nan)
     elif table.columns(role.LIMIT):
-        _check_no_flags(table, role.LIMIT, limits := table.numbers(role.LIMIT, words={UNLIMITED: np.inf}))
+        _check_no_flags(table, role.LIMIT, limits := table.numbers(role.LIMIT, words=_NO_LIMIT))
         for row in np.flatnonzero((deductible > 0) & (limits > 0) & (amounts == limits + deductible))[:1].tolist():
             raise InputError(
                 f"The limit in {table.place(row, table.column(role.LIMIT))} seems to be the most that is paid, and "

@@ -1,5 +1,6 @@
 """A table with a row for each record, read by its headings. Only the columns that are asked for are read."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -19,6 +20,8 @@ from aggclaims_xl.sheet.watch import say
 _MOST_COLUMNS = 1_000
 #: A column that starts with so many words and blanks holds no figures.
 _LOOKED_AT = 100
+#: Such as "Fire total" and "Subtotal fire", but not "Total loss".
+_SUBTOTAL = re.compile(r"\b(sub)?total\W*$|^\W*(sub)?total\b(?!\W*loss)", re.IGNORECASE)
 #: A title may have so many cells, as a caption with its date has.
 _LONGEST_TITLE = 2
 
@@ -74,7 +77,7 @@ class Table:
         for role in filter(self.columns, roles):
             return role
         raise InputError(
-            f"The {self.what} has no column for the {' or '.join(role.name for role in roles)}: its headings are "
+            f"The {self.what} has no column for the {' or '.join(dict.fromkeys(role.name for role in roles[:2]))}: its headings are "
             f"{self.listed(range(len(self.headings)))}. Take that column in, and head it {quoted(roles[0].name)}."
         )
 
@@ -166,7 +169,7 @@ def _says_total(cells: Array) -> Array:
     texts = {cell for cell in cells if type(cell) is str}
     # The cheap test comes first, since a column of claim numbers may hold as many texts as rows.
     likely = (text for text in texts if "tot" in (low := text.lower()) or "sum" in low or "all" in low)
-    if not (totals := {text for text in likely if role_of(text, [TOTAL])}):
+    if not (totals := {text for text in likely if role_of(text, [TOTAL]) or _SUBTOTAL.search(text)}):
         return np.zeros(len(cells), dtype=bool)
     return np.array([type(cell) is str and cell in totals for cell in cells])
 

@@ -84,7 +84,7 @@ LABEL = Role(
 CURRENCY = Role("currency", "original|loss|claim| currency|ccy|curr code|")
 
 # Claims listings.
-CLAIM_NUMBER = Role("claim number", f"claim {_ID}")
+CLAIM_NUMBER = Role("claim number", f"claim|claims {_ID}")
 AMOUNT = Role(
     "amount",
     f"total| {_LOSS} amount|amounts|size|sizes|value|cost|severity|incurred|ultimate, total|gross|net|groundup|fgu, "
@@ -126,8 +126,8 @@ RATE = Role(
 RETURN_PERIOD = Role("return period", "return|recurrence period|periods|interval in| years|yrs|, rp", least=0.01)
 MEAN = Role(
     "loss",
-    f"mean|expected|average|avg|total| event|annual| {_LOSS} amount|size|severity|cost|value|, loss mean, means, "
-    "perspvalue, incurred",
+    "mean|expected|average|avg|total| event| gross|net|groundup|gu|insured|modelled|modeled| "
+    "loss|losses|amount|size|severity|cost amount|size|value|mean|, mean|means|perspvalue|incurred|gross|net|groundup",
     least=0,
 )
 SD = Role("sd", f"total| loss| {_SD} of| loss|", least=0)
@@ -148,6 +148,8 @@ YEAR = Role("year", "simulation|simulated|sim|loss|event|accident| year|years|yr
 PERIOD = Role(
     "period", "simulation|sim| period|periods|trial|iteration id|no|number|index|, simulation|sim id|no|number|", 0
 )
+#: In an event table this would be the rate times the loss.
+ANNUAL = Role("loss", "total| annual|aggregate gross|net| loss|losses, total", least=0)
 WEIGHT = Role("weight", "period|year| weight|weights|probability")
 
 #: The others, in one table, must have one unit.
