@@ -161,7 +161,8 @@ class Texts(Builder):
             )
         if word in ORDERS and not columns.by_headings:
             check_order(word, [columns.read(k + 1, lists[k]) for k in range(given)], len(columns.ranges) == 1)
-            say(f"Read by their order: the {', '.join(lists[:given])}.")
+            if word == "years" or columns.read(1).headings:
+                say(f"Read by their order: the {', '.join(lists[:given])}.")
         if yearly:
             check_yearly(columns.read(1, lists[0]))
         self._columns = columns

@@ -125,7 +125,7 @@ def test_lists_that_only_look_suspect(claims):
         ([TOTAL, *CLAIMS], "#VALUE!", "Row 1 of the claims is the total"),
         ([[*CLAIMS, TOTAL]], "#VALUE!", "Column 7 of the claims is the total"),
         ([*CLAIMS[:3], sum(CLAIMS[:3]), *CLAIMS[3:], sum(CLAIMS[3:]), TOTAL], "#VALUE!", "Row 9"),
-        ([["Nr", "Betrag"], *enumerate(CLAIMS, start=1)], "#VALUE!", "Column 1 of the claims looks like"),
+        ([["Lfd.", "Betrag"], *enumerate(CLAIMS, start=1)], "#VALUE!", "Column 1 of the claims looks like"),
         ([[claim, 2020 + k // 2] for k, claim in enumerate(CLAIMS)], "#VALUE!", "Column 2 of the claims looks like"),
         ([[45300 + 17 * k, claim] for k, claim in enumerate(CLAIMS)], "#VALUE!", "Column 1 of the claims looks like"),
     ],

@@ -34,7 +34,8 @@ def read_listing(cell: Cell) -> tuple[Numbers, Table | None]:
     for heading in claims.headings * (claims.values.shape[1] == 1):
         if role_of(heading, (*_ROLES, role.LABEL)) not in (*_AMOUNTS, None):
             warn(f"The claims are headed {quoted(heading)}. Check that they are the amounts.")
-    say(f"Read as claims: all {np.isfinite(claims.values).sum():,} numbers of the range.")
+    if claims.headings:
+        say(f"Read as claims: all {np.isfinite(claims.values).sum():,} numbers of the range.")
     return claims, None
 
 

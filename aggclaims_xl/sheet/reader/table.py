@@ -76,8 +76,9 @@ class Table:
         """The first of these that the table has. It must have one."""
         for role in filter(self.columns, roles):
             return role
+        needed = " or ".join(dict.fromkeys(role.name for role in roles))
         raise InputError(
-            f"The {self.what} has no column for the {' or '.join(dict.fromkeys(role.name for role in roles[:2]))}: its headings are "
+            f"The {self.what} has no column for the {needed}: its headings are "
             f"{self.listed(range(len(self.headings)))}. Take that column in, and head it {quoted(roles[0].name)}."
         )
 
