@@ -77,7 +77,7 @@ def _amounts(table: Table) -> Array:
     source = table.first(role.AMOUNT, role.PAID, *[role.CLAIM] * bool(doubtful or not table.unknown_figures))
     if doubtful and source != role.CLAIM:
         raise table.conflict([*doubtful, *table.columns(source)], role.AMOUNT)
-    amounts = table.numbers(source, words=_NIL if source == role.PAID and table.columns(role.OUTSTANDING) else {})
+    amounts = table.numbers(source)
     if table.columns(role.PAID) and table.columns(role.OUTSTANDING):
         if source == role.PAID:
             _check_no_flags(table, role.OUTSTANDING, outstanding := table.numbers(role.OUTSTANDING, words=_NIL))

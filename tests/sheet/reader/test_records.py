@@ -143,6 +143,7 @@ def test_events_in_lambda_take_terms():
         ((1, "claims"), {"Amount": CLAIMS, "Number of claims": PERIODS}, "how many claims"),
         ((1, "claims"), {"Amount": CLAIMS, "Currency": ["EUR", "USD"] * 4}, "one currency"),
         ((1, "claims"), {"Paid (€000)": PAID, "Reserve (€m)": OPEN}, "unlike units"),
+        ((1, "claims"), {"Paid": ["-", 5, 7], "O/S": ["-", 1, 2]}, "not a number"),
         ((1, "claims"), {"Paid": PAID, "Open": [0, 1] * 4}, "may be flags"),
         (("events",), {"Rate": 1 / RATES, "Loss": LOSSES}, "may be return periods"),
         (("events",), {"Return period": 20 * RATES / 6, "Loss": LOSSES}, "Return period"),
@@ -159,7 +160,7 @@ def test_events_in_lambda_take_terms():
         (("years(count=10)",), {"Year": PERIODS, "Weight": RATES, "Loss": LOSSES}, "equally likely"),
         (("years(count=20)",), {"Year": PERIODS, "PeriodWeight": [0.1] * 8, "Loss": LOSSES}, "Check the count"),
     ],
-    ids=range(22),
+    ids=range(23),
 )
 def test_refusals(before, columns, words):
     assert mean_and_sd(*before, table(columns)) in ERRORS
