@@ -44,10 +44,13 @@ def _find(ranges: Sequence[Cell], roles: Sequence[role.Role], what: str) -> Tabl
 
 def _is_in_order(table: Table) -> bool:
     """Whether each known heading is in its place, and the figures under the others fit theirs."""
-    unknown, width = table.unknown_figures, len(table.headings)
+    # "Events" or "Number" may head the rates, as their figures show.
+    unknown, width = table.unknown_figures + [0] * (table.roles[0] == role.LABEL), len(table.headings)
     if not unknown or width not in (2, len(_EVENT_ORDER)):
         return False
-    if not all(k in unknown or table.roles[k] in _EVENT_ORDER[k] for k in range(width)):
+    if not all(
+        k in unknown or table.roles[k] in _EVENT_ORDER[k] for k in np.flatnonzero(table.body.filled.any(axis=0))
+    ):
         return False
     rates, means, *rest = (table.figures(k, blanks=True) for k in range(width))
     is_whole = 0 in unknown and not (rates % 1 > 0).any()
@@ -75,7 +78,7 @@ def read_events(ranges: Sequence[Cell]) -> list[Numbers] | None:
             "each event's own rate."
         )
     if _is_in_order(table):
-        warn(f"No role is known for {table.listed(table.unknown_figures)}, so the columns go by their order.")
+        warn("Not every heading of the event table is known, so its columns go by their order.")
         return None
     lists = [_rates(table), table.numbers(role.MEAN)]
     sds = [role.SD] if table.columns(role.SD) else list(filter(table.columns, _SDS))

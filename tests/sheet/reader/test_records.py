@@ -117,12 +117,13 @@ SPREAD = {"Rate": RATES, "Loss (mean)": LOSSES, "Loss (sd)": LOSSES / 2, "Exposu
         ([[["Rate", "Loss"], ["a year", "EUR 000"], *table(EVENTS)[1:]]], 0),
         ([[["Losses", None], *table(EVENTS)[1:]]], 0),
         ([table({"Häufigkeit": RATES, "Loss": LOSSES})], 0),
+        ([table({"Events": RATES, "Loss": LOSSES})], 0),
         ([table(EVENTS | {"Return period": 1 / RATES})], 0),
         ([[*table(EVENTS), ["Total", LOSSES.sum()]]], 0),
         ([list(map(list, zip(*table(SPREAD), strict=True)))], LOSSES / 2),
         ([table(EVENTS | {"Streuung": LOSSES / 2, "Haftung": 9 * LOSSES})], LOSSES / 2),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_other_event_tables(ranges, sds):
     assert mean_and_sd("events", *ranges) == poisson(RATES, LOSSES, sds)
