@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from aggclaims_xl.errors import ClaimsError
 
-__version__ = "0.2.1"
+__version__ = "0.3.0"
 __all__ = ["ClaimsError", "Fit", "Reserve", "Size", "Total", "fit", "reserve", "size", "total"]
 
 if TYPE_CHECKING:

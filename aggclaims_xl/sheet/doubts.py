@@ -21,6 +21,7 @@ def doubts(model: Model) -> Iterator[str]:
         if rate and abs(rate - 1) > _ROUNDED and np.any(abs(line.count.expected / rate - 1) > _ROUNDED):
             yield (
                 f"The events' rates add up to {rate:,.6g}, which is not the mean count, so they only weigh the events. "
+                "Check that they are not the losses. "
                 'If they are yearly rates, give that sum as the count, or put "events" in lambda.'
             )
     tables = [line for line in lines if isinstance(line, Years)]

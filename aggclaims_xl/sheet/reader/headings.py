@@ -13,6 +13,7 @@ from aggclaims_xl.sheet.reader.vocabulary import Role
 LONGEST_HEADING = 120
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(rf"\b(in )?({CODES}|(19|20)\d\d|0{{3}}s?|thousands?|millions?|k|m|mn)\b")
+_NO_DIFFERENCE = re.compile(r"\b(continued|cont'?d?|ctd|more)\b|[\d\W_]")
 _SCALE = re.compile(r"\b(?:(?P<thousands>000s?|k|thousands?)|(?P<millions>m|mn|millions?))\b|(?P<percent>%)")
 
 
@@ -38,8 +39,8 @@ def role_of(cell: Cell, roles: Iterable[Role]) -> Role | None:
 
 
 def are_alike(headings: Iterable[str | None]) -> bool:
-    """Whether they differ only in their numbers, as Claims 2023 and Claims 2024 do."""
-    return len({re.sub(r"[\d\W_]", "", heading.casefold()) for heading in headings if heading}) < 2
+    """Whether they differ only in their numbers, as Claims 2023 and Claims 2024 do, or say "continued"."""
+    return len({_NO_DIFFERENCE.sub("", heading.casefold()) for heading in headings if heading} - {""}) < 2
 
 
 def unit_of(heading: str | None) -> tuple[str, str]:

@@ -201,7 +201,7 @@ def _heading_row(block: Block, roles: Sequence[Role]) -> tuple[int, int]:
     best = (0, 0)
     for row, cells in enumerate(block.cells[:MOST_TITLES, :_MOST_COLUMNS]):
         given = [cell for cell in cells if cell is not None and not is_zero(cell)]
-        if all(map(_may_head, given)):
+        if all(_may_head(cell) or role_of(cell, roles) for cell in given):
             best = max(best, (len({role_of(cell, roles) for cell in given} - {None}), row))
         elif len(given) > _LONGEST_TITLE or best[0] > 1 or sum(isinstance(cell, int | float) for cell in given) > 1:
             break

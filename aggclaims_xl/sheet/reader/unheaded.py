@@ -13,6 +13,8 @@ _ROUNDING = 1e-5
 #: A column of totals is known by this many rows, of the first so many, each of which agrees to this share.
 _FEWEST_ROWS, _ROWS_COMPARED, _ROUNDED_PARTS, _MOST_COLUMNS = 3, 1_000, 0.005, 200
 _FEWEST_LABELS_ALONE = 10
+#: So many amounts ascend by chance once in 5,040.
+_FEWEST_SORTED = 7
 _YEARS, _DATES = (1950, 2100), (30_000, 55_000)
 
 
@@ -72,10 +74,20 @@ def check_no_labels(claims: Array, under_like_headings: bool) -> None:
 
 
 def _ascending(claims: Array, columns: Array) -> list[int]:
-    """The columns of whole numbers that never fall, as periods and events' numbers do; unless all are sorted."""
+    """The columns of whole numbers that never fall, as periods and events' numbers do; unless all are sorted.
+
+    A short one may do so by chance, and counts only if it lies wholly below or above the columns that are not sorted.
+    """
     lists = {int(k): claims[np.isfinite(claims[:, k]), k] for k in columns}
-    rising = [k for k, values in lists.items() if (np.diff(values) >= 0).all()]
-    return [k for k in rising if len(rising) < len(lists) and not (lists[k] % 1).any()]
+    rising = {k: values for k, values in lists.items() if (np.diff(values) >= 0).all()}
+    others = np.concatenate([np.empty(0), *(values for k, values in lists.items() if k not in rising)])
+    return [
+        k
+        for k, values in rising.items()
+        if others.size
+        and not (values % 1).any()
+        and (values.size >= _FEWEST_SORTED or values[-1] < others.min() or values[0] > others.max())
+    ]
 
 
 def _is_labels(column: Array) -> bool:

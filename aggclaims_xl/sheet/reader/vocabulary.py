@@ -90,18 +90,19 @@ AMOUNT = Role(
     f"total| {_LOSS} amount|amounts|size|sizes|value|cost|severity|incurred|ultimate, total|gross|net|groundup|fgu, "
     "total| gross|net|groundup|gu|fgu|insured|mean| loss|losses, total|gross|net|groundup claim|claims, "
     "total| gross|net| incurred|ultimate loss|losses|claim|claims|amount|cost|value|todate, "
-    "amount|size|cost of| loss|claim|incurred, gross|net total incurred, incurred total|gross|net",
+    "amount|size|cost of| loss|claim|incurred, gross|net total incurred, incurred total|gross|net, "
+    "indexed|trended|inflated|revalued|adjusted|developed|asif loss|losses|claim|claims|amount|incurred|",
 )
 #: An amount, a claim's number or a count, as its figures show.
 CLAIM = Role("amount", "claim|claims")
 PAID = Role(
     "paid amount",
-    f"total|cumulative| {_LOSS} amount| paid|payment|payments loss|losses|claim|claims|amount|todate|, ptd",
+    f"total|cumulative| {_LOSS} amount| paid|payment|payments loss|losses|claim|claims|amount|indemnity|todate|, ptd",
 )
 OUTSTANDING = Role(
     "outstanding amount",
     f"total| {_LOSS} amount| case|outstanding|os| outstanding|os|reserve|reserves|reserved|estimate|unpaid "
-    "loss|losses|claim|claims|amount|, case|open|oslr|osl|ocr|rbns, outstanding|os loss|claim|claims reserve|reserves",
+    "loss|losses|claim|claims|amount|indemnity|, case|open|oslr|osl|ocr|rbns, outstanding|os loss|claim|claims reserve|reserves",
 )
 THRESHOLD = Role("threshold", "reporting| threshold|thresholds, left| truncation point|, truncated at", least=0)
 DEDUCTIBLE = Role("deductible", "policy| deductible|deductibles|ded|deduct|excess|retention|sir amount|", least=0)
@@ -123,7 +124,9 @@ RATE = Role(
     least=0,
     most=10_000,
 )
-RETURN_PERIOD = Role("return period", "return|recurrence period|periods|interval in| years|yrs|, rp", least=0.01)
+RETURN_PERIOD = Role(
+    "return period", "return|recurrence period|periods|interval in| years|yrs|, rp, 1|one in x|n| years|", least=0.01
+)
 MEAN = Role(
     "loss",
     "mean|expected|average|avg|total| event| gross|net|groundup|gu|insured|modelled|modeled| "

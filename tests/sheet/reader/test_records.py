@@ -223,3 +223,22 @@ def test_a_fit_takes_thresholds_and_censoring_from_the_listing(columns, threshol
     mean = float(call(*arguments).partition("=")[2].partition(",")[0].rstrip(")"))
     assert mean == pytest.approx(exposed.sum() / (~FLAGS).sum(), rel=1e-6)
     assert ("ground-up" in call("AGG_WHY", *arguments)) == ("Deductible" in columns)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Claims", "continued"], *zip(CLAIMS[:4], CLAIMS[4:], strict=True)],
+        [["Loss", "Loss (cont.)"], *zip(CLAIMS[:4], CLAIMS[4:], strict=True)],
+        # The first column ascends by chance.
+        [[591, 7318], [2003, 1014], [5952, 33862], [8684, 2064]],
+    ],
+)
+def test_a_list_in_two_columns_stays_one_list(rows):
+    assert call("AGG_SIZE", 0, "excess", "claims", list(map(list, rows))) == pytest.approx(CLAIMS.mean())
+
+
+@pytest.mark.parametrize("heading", ["Indexed loss", "As-if 2025"])
+def test_a_loss_beside_its_indexed_value_is_a_conflict(heading):
+    said = call("AGG_WHY", "AGG_SIZE", 0, "excess", "claims", table({"Loss": CLAIMS, heading: 1.2 * CLAIMS}))
+    assert f'"Loss" and "{heading}" could each be the amount' in said
