@@ -102,7 +102,8 @@ PAID = Role(
 OUTSTANDING = Role(
     "outstanding amount",
     f"total| {_LOSS} amount| case|outstanding|os| outstanding|os|reserve|reserves|reserved|estimate|unpaid "
-    "loss|losses|claim|claims|amount|indemnity|, case|open|oslr|osl|ocr|rbns, outstanding|os loss|claim|claims reserve|reserves",
+    "loss|losses|claim|claims|amount|indemnity|, case|open|oslr|osl|ocr|rbns, "
+    "outstanding|os loss|claim|claims reserve|reserves",
 )
 THRESHOLD = Role("threshold", "reporting| threshold|thresholds, left| truncation point|, truncated at", least=0)
 DEDUCTIBLE = Role("deductible", "policy| deductible|deductibles|ded|deduct|excess|retention|sir amount|", least=0)
