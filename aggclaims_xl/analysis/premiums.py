@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggclaims_xl.analysis.largest import Largest
+from aggclaims_xl.analysis.remainders import by_largest_claim, geometric
 from aggclaims_xl.analysis.thin_layers import by_thin_layers
 from aggclaims_xl.errors import DomainError
 from aggclaims_xl.methods.distribution import Distribution
@@ -13,10 +13,9 @@ from aggclaims_xl.methods.exact import Exact
 from aggclaims_xl.methods.listed import Listed
 from aggclaims_xl.model import principles
 from aggclaims_xl.model.principles import Distortion, Principle, ProportionalHazard
-from aggclaims_xl.model.totals import Compound, Model, Portfolio
+from aggclaims_xl.model.totals import Model, Portfolio
 from aggclaims_xl.numerics.adaptive import Rule, integrate
 from aggclaims_xl.numerics.elementwise import Array, Real, abs, clip, require, single
-from aggclaims_xl.numerics.quadrature import gauss
 
 #: The most relative error of an integral, where the method promises no less; and the share of it that is aimed at.
 PROMISE, _AIM = 1e-5, 0.01
@@ -27,10 +26,8 @@ _UNRESOLVED = 0.01
 _MOST_STRETCHES = 400
 #: A stretch of up to so many steps of a lattice is added up step by step.
 _FEW_STEPS = 5_000
-#: The tail over the chance of one claim as large is read to this, and counts once it is below the second figure. What
-#: it leaves in doubt may be so many times the aim.
-_RATIO_AIM, _NEAR_ONE, _OF_LARGEST = 1e-5, 1.05, 10
-_FARTHEST = 1e290
+#: The share of the promise that one stretch may use up, and the multiple of the aim that a heavy tail's remainder may.
+_OF_ONE_STRETCH, _OF_LARGEST = 0.35, 10
 #: Over one stretch, the exponential principle's weight grows by at most exp(this).
 _STEEPEST = 30.0
 _TOO_FAR = (
@@ -95,11 +92,7 @@ class Distorted(NamedTuple):
 
 
 def distorted(principle: Distortion, total: Distribution, model: Model, attachment: float, limit: float) -> Distorted:
-    """∫ g(P(S > t)) dt over the layer, in stretches that grow by the factor e.
-
-    Under a tail of index α the stretches end as a geometric series of ratio exp(1 − α·order). The remainder is taken to
-    lie between that series and the one with the ratio of the last two stretches.
-    """
+    """∫ g(P(S > t)) dt over the layer, in stretches that grow by the factor e, until what remains is known."""
     decay = model.tail_index * principle.order - 1
     if limit == np.inf and decay <= 1e-12:
         raise DomainError(
@@ -116,18 +109,14 @@ def distorted(principle: Distortion, total: Distribution, model: Model, attachme
     premium, error, last, aim = 0.0, 0.0, 0.0, _AIM * promise
     for k in range(_MOST_STRETCHES):
         ends = np.minimum(scale * np.expm1([k, k + 1.0]) / np.expm1(1), limit)
-        if isinstance(total, Exact) and np.ptp(ends) > _FEW_STEPS * (total.span or 0.0):
-            part, part_error = by_thin_layers(total, principle, attachment + ends, premium, max(PROMISE, 10 * aim))
-        else:
-            rule = _integral(total, principle, attachment + ends, premium)
-            part, part_error = rule.integrals[0], rule.errors[0]
+        part, part_error = _stretch(principle, total, attachment + ends, premium)
         premium, error = premium + part, error + part_error
         if limit < np.inf:
             rest = np.array([0.0, (limit - ends[1]) * part / np.ptp(ends)])
         else:
-            rest = _geometric(part, last, decay)
+            rest = geometric(part, last, decay)
         if isinstance(total, Exact) and np.ptp(rest) > 2 * aim * premium:
-            by_claims = _by_largest_claim(principle, total, model, attachment + ends, attachment + limit)
+            by_claims = by_largest_claim(principle, total, model, attachment + ends, attachment + limit)
             if np.ptp(by_claims) < 2 * _OF_LARGEST * aim * (premium + by_claims[0]):
                 rest, doubt = by_claims, np.ptp(by_claims) / 2
                 break
@@ -139,43 +128,16 @@ def distorted(principle: Distortion, total: Distribution, model: Model, attachme
     return Distorted(premium + rest.mean(), attachment + ends[1], rest.mean())
 
 
-def _geometric(part: float, last: float, decay: float) -> Array:
-    """The sums of the stretches to come, were their ratio that of the last two, and were it that in the limit."""
-    ratios = np.array([part / last if last else 1.0, np.exp(-decay)])
-    return np.where(ratios < 1, part * ratios / (1 - ratios), np.inf) if part else np.zeros(2)
-
-
-def _by_largest_claim(principle: Distortion, total: Exact, model: Model, last: Array, top: float) -> Array:
-    """Bounds on the integral from the end of the last stretch to the top, if one large claim makes the tail there.
-
-    P(S > t) is at least the chance of a claim above t, and for a heavy tail their ratio falls to 1. Once it is seen to
-    do so, beyond every limit of a claim, the ratio is taken to stay between 1 and its last value.
-    """
-    unknown = np.array([0.0, np.inf])
-    if not isinstance(model, Compound) or not model.in_full or "mixing" in model.dependence:
-        return unknown
-    sizes = [line.collective.size for line in model.lines]
-    limits = [part.top for size in sizes for part in (size.atoms, *size.components) if part.top < np.inf]
-    if not 2 * max(limits, default=0.0) < last[0] < last[1] < _FARTHEST / 1e9:
-        return unknown
-    largest = Largest(model)
-    sf, error = total.sf_within(last, 0.0, _RATIO_AIM)
-    before, ratio = (sf + error * [-1, 1]) / largest.sf(last)
-    if not 1 <= ratio < min(max(before, 1 + 10 * _RATIO_AIM), _NEAR_ONE):
-        return unknown
-    edges = np.minimum(np.arange(np.log(last[1]), np.log(min(top, _FARTHEST)) + 1), np.log(top))
-    logs, weights = gauss(edges[:-1], edges[1:])
-    chances = np.asarray(largest.sf(np.exp(logs)))
-    # It is followed until the chances near the end of doubles. A power tail is a geometric series from there.
-    kept = chances[:, -1] > 1 / _FARTHEST
-    bounds = []
-    for factor in (1.0, ratio):
-        parts = np.append([0.0, 0.0], (principle.distort(factor * chances) * np.exp(logs) * weights).sum(axis=1)[kept])
-        beyond = _geometric(parts[-1], parts[-2], model.tail_index * principle.order - 1) * (
-            top > np.exp(edges[kept.sum()])
-        )
-        bounds += [*(parts.sum() + beyond)]
-    return np.array([min(bounds), max(bounds)])
+def _stretch(principle: Distortion, total: Distribution, ends: Array, known: float) -> tuple[float, float]:
+    """The integral between the ends and its error, beside a part of the premium that is known."""
+    promise, thin = promise_of(total), (np.nan, np.inf)
+    if isinstance(total, Exact) and np.ptp(ends) > _FEW_STEPS * (total.span or 0.0):
+        thin = by_thin_layers(total, principle, ends, known, max(PROMISE, 10 * _AIM * promise))
+        # Very far out, a difference of two premiums has fewer digits than the tail itself.
+        if thin[1] <= _OF_ONE_STRETCH * promise * (known + thin[0]):
+            return thin
+    rule = _integral(total, principle, ends, known)
+    return thin if thin[1] < rule.errors[0] else (rule.integrals[0], rule.errors[0])
 
 
 def _exponential(aversion: float, total: Distribution, model: Model, attachment: float, limit: float) -> float:

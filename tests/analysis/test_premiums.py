@@ -199,3 +199,13 @@ def test_an_unlimited_distortion_of_a_very_heavy_tail(shape):
     wanted = 0.25 * np.exp(logs) @ distort(np.minimum([*map(of_two_claims, np.exp(logs))], 1))
     model = "fixed(n=2)", f"pareto(shape={shape}, scale=1)"
     assert call("AGG_PREMIUM", "wang(0.4)", 0, "unlimited", "exact", *model) == pytest.approx(wanted, rel=1e-5)
+
+
+@pytest.mark.parametrize("power", [0.7, 0.3])
+def test_a_rare_line_far_beyond_a_heavy_one(power):
+    """So far out, the tail is that of one of the small claims, or of a few of the large."""
+    model = "poisson(mean=3) of pareto(shape=3, scale=10) + poisson(mean=1e-6) of gamma(shape=50, scale=1e5)"
+    t, claims = np.linspace(1e5, 6e7, 60_001), np.arange(1, 8)[:, None]
+    sf = stats.poisson(1e-6).pmf(claims).T @ stats.gamma(50 * claims, scale=1e5).sf(t - 15) + 3 * (10 / (t - 5)) ** 3
+    wanted = integrate.simpson(sf[0] ** power, x=t)
+    assert call("AGG_PREMIUM", f"ph({power})", 1e5, 5.99e7, "exact", model) == pytest.approx(wanted, rel=1e-5)
