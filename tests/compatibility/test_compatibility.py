@@ -13,7 +13,7 @@ from aggclaims_xl import udfs
 from aggclaims_xl.hosts.calc.recalc import recalculate
 from aggclaims_xl.sheet import FUNCTIONS
 from tests.compatibility.frozen import CALLS, HERE, assert_agrees, same, widened
-from tests.workbook.reading import contents, nearly
+from tests.workbook.reading import changed, contents
 
 ARGUMENTS = json.loads((HERE / "arguments.json").read_text(encoding="utf-8"))
 NOTATION = json.loads((HERE / "notation.json").read_text(encoding="utf-8"))
@@ -65,7 +65,7 @@ def test_the_first_template(calc, tmp_path):
         for row in range(first, first + 11):
             pair = [f"Hürlimann!{column}{row}" for column in columns]
             got |= zip(pair, widened(*([cells[at] for at in pair] for cells in (got, want))), strict=True)
-    assert got == nearly(want)
+    assert not changed(got, want)
 
 
 def test_the_second_template(calc, tmp_path):
@@ -73,7 +73,9 @@ def test_the_second_template(calc, tmp_path):
     assert not recalculate(book, again)
     got, want = contents(again, data_only=True), contents(book, data_only=True)
     assert "is live" in got.pop("Start!B4") != want.pop("Start!B4")
-    assert got == nearly(want)
+    # The verdict goes on to say how the triangle was read.
+    assert got.pop("Reserving!B7").startswith(want.pop("Reserving!B7"))
+    assert not changed(got, want)
 
 
 def test_the_first_workbook_of_calls(calc, tmp_path):

@@ -49,9 +49,13 @@ def contents(path, **options):
         return {f"{cell.parent.title}!{cell.coordinate}": getattr(cell.value, "text", cell.value) for cell in cells}
 
 
-def nearly(cells):
-    """Within what another machine, or a small change to a method, may do to a figure."""
-    return {at: near(value, rel=1e-5, abs=1e-7) for at, value in cells.items()}
+def changed(got, want):
+    """The first cells that differ by more than another machine, or a small change to a method, may do to a figure.
+
+    pytest would take many minutes to show the difference of two whole workbooks.
+    """
+    alike = {at for at, value in want.items() if at in got and got[at] == near(value, rel=1e-5, abs=1e-7)}
+    return [(at, got.get(at), want.get(at)) for at in got | want if at not in alike][:20]
 
 
 def paste(sheet, name, rows):

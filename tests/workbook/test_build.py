@@ -1,6 +1,6 @@
 import pytest
 
-from tests.workbook.reading import contents, nearly
+from tests.workbook.reading import changed, contents
 from workbook import TEMPLATE
 from workbook.build import build
 
@@ -23,4 +23,4 @@ def test_the_committed_file_has_the_builders_formulas(rebuilt):
 
 
 def test_its_stored_values_are_those_that_calc_calculates(rebuilt):
-    assert contents(TEMPLATE, data_only=True) == nearly(contents(rebuilt, data_only=True)), STALE
+    assert not changed(contents(TEMPLATE, data_only=True), contents(rebuilt, data_only=True)), STALE

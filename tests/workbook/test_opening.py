@@ -12,7 +12,7 @@ from scipy import stats
 from aggclaims_xl.hosts.calc import office, oxt
 from aggclaims_xl.hosts.calc.profile import Profile, add_extension
 from tests.hosts.calc.live import live_calc
-from tests.workbook.reading import Values, contents, named_cells, nearly
+from tests.workbook.reading import Values, changed, contents, named_cells
 from workbook import TEMPLATE
 from workbook.sheets.start import LIVE, NOT_LIVE
 
@@ -54,7 +54,7 @@ def test_with_the_add_in_it_is_live_and_follows_what_is_typed(calc_profile, star
     assert shown == {"add_in": LIVE, "result_cdf": want, "cdfs": want}
     # A running Calc sends a blank cell as 0, which a recalculated file never shows. Saving enters each call again.
     shipped = contents(TEMPLATE, data_only=True) | {f"Start!{address(start, 'add_in')}": LIVE}
-    assert contents(saved, data_only=True) == nearly(shipped)
+    assert not changed(contents(saved, data_only=True), shipped)
 
 
 def test_without_the_add_in_it_says_so_and_shows_the_stored_figures(keeps_tables, start, copy, tmp_path):
@@ -80,8 +80,8 @@ def test_with_its_python_gone_the_figures_stay_and_no_check_passes_without_them(
     assert_stored(shown, start, keeps_tables)
     stored, after = contents(TEMPLATE, data_only=True), contents(kept, data_only=True)
     printed = [cell for cell, value in stored.items() if isinstance(value, float) and re.search(r"![A-N]\d", cell)]
-    assert not keeps_tables or {cell: after[cell] for cell in printed} == nearly(
-        {cell: stored[cell] for cell in printed}
+    assert not keeps_tables or not changed(
+        {cell: after[cell] for cell in printed}, {cell: stored[cell] for cell in printed}
     )
     formulas, missing = contents(TEMPLATE), contents(lost, data_only=True)
     verdicts = [missing[cell] for cell, formula in formulas.items() if '"Checks OK"' in str(formula)]
