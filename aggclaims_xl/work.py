@@ -124,9 +124,6 @@ class Last(Generic[_T]):
         self._last = last = key, Remembered(make)
         return last[1].result
 
-    def peek(self) -> _T | None:
-        return self._last[1].result if self._last else None
-
     def clear(self) -> None:
         self._last = None
 

@@ -23,11 +23,11 @@ from aggclaims_xl.numerics.elementwise import Array, Real, log1p
 _MOST_VARIANCE = 1.0
 #: The rule walks away from the saddle point, so many nodes at a time, until a term is this share of the sum.
 _NODES_AT_ONCE, _MOST_NODES, _LAST_TERM = 6, 3_000, 1e-15
+#: A frequency for which that share would be more than this counts only towards the error.
+_DIED_AWAY = 100
 _SADDLE_STEPS = 30
 #: The normal score of a low G.
 _LOW_SCORE = -3.0
-#: A frequency for which that share would be more than this counts only towards the error.
-_DIED_AWAY = 100
 #: Below this, log(L / P(S = 0)) has more digits from the years with one claim than as a difference.
 _ONE_CLAIM = 1e-7
 
